@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import type { DataFrame, Series } from "nodejs-polars";
 import type { ColumnType } from "../dag/source.ts";
-import { dtypeOf } from "../sources/parquet.ts";
+import { dtypeOf } from "../sources/parquet/read.ts";
 import { InputError, firstLineOf } from "../support/errors.ts";
 import { findTable, publishedTables, scanTable } from "../warehouse/read.ts";
 import { type Opening, scanFiles } from "./files.ts";

@@ -2,9 +2,9 @@ import { join } from "node:path";
 import type { Series } from "nodejs-polars";
 import type { ColumnType, SourceSpec } from "../dag/source.ts";
 import { collect } from "../sources/collect.ts";
-import { parseDate } from "../sources/dates.ts";
+import { parseDate } from "../sources/values/dates.ts";
 import { readRaw } from "../sources/formats.ts";
-import { asWhole, parseNumber } from "../sources/numbers.ts";
+import { asWhole, parseNumber } from "../sources/values/numbers.ts";
 import { asText } from "../sources/raw.ts";
 import type { ReadContext, SourceFile } from "../sources/types.ts";
 

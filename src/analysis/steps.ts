@@ -1,8 +1,8 @@
 // What `explore` can do to its working copy. What the user types only ever becomes a literal, never an expression.
 import type { DataFrame, Expr, Series } from "nodejs-polars";
 import type { ColumnType } from "../dag/source.ts";
-import { parseDate } from "../sources/dates.ts";
-import { parseFlag, parseNumber } from "../sources/numbers.ts";
+import { parseDate } from "../sources/values/dates.ts";
+import { parseFlag, parseNumber } from "../sources/values/numbers.ts";
 import { polarsTypes } from "../support/frames.ts";
 import { pl } from "../support/polars.ts";
 import { typeOf } from "./dataset.ts";

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { SAMPLE_FOLDER, dataEntries } from "../sources/find.ts";
+import { SAMPLE_FOLDER, dataEntries } from "../sources/find/find.ts";
 import { packageRoot } from "./paths.ts";
 
 export interface DataFolder {

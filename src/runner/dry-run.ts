@@ -1,5 +1,5 @@
 import { parseParams } from "../dag/params.ts";
-import { findSources } from "../sources/find.ts";
+import { findSources } from "../sources/find/find.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
 import { type JobRecord, latestRuns } from "./record.ts";

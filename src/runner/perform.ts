@@ -6,7 +6,7 @@ import { parseParams } from "../dag/params.ts";
 import type { Context, Output, Task } from "../dag/types.ts";
 import { type Loaded, loadPipeline } from "../project/load.ts";
 import { ownCopy } from "../project/locate.ts";
-import { describeFile } from "../sources/find.ts";
+import { describeFile } from "../sources/find/find.ts";
 import { openSource } from "../sources/open.ts";
 import { InputError, explain, messageOf } from "../support/errors.ts";
 import { randomId, readScratch, remove } from "../support/files.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { type Step, parseInput } from "../dag/graph.ts";
 import type { Loaded } from "../project/load.ts";
-import { splitSource } from "../sources/split.ts";
+import { splitSource } from "../sources/find/split.ts";
 import type { Slice, SourceFile } from "../sources/types.ts";
 import { InputError } from "../support/errors.ts";
 import { digest } from "../support/files.ts";

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { parseParams } from "../dag/params.ts";
 import type { DataFolder } from "../project/data.ts";
 import type { Loaded } from "../project/load.ts";
-import { findSources } from "../sources/find.ts";
+import { findSources } from "../sources/find/find.ts";
 import { InputError, explain } from "../support/errors.ts";
 import { FORMAT } from "../support/files.ts";
 import { type Lease, acquireLease } from "../support/lease.ts";

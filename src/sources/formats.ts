@@ -14,18 +14,18 @@ async function* readFormat(reading: Reading, range?: Slice["range"]): AsyncGener
   const { file } = reading;
   const magic = readAt(reading, 0, 4).toString("latin1");
   if (magic === "PAR1") {
-    yield* (await import("./parquet.ts")).readParquet(reading, range);
-  } else if (range?.start && !(await import("./text.ts")).isSeekable(reading)) {
+    yield* (await import("./parquet/read.ts")).readParquet(reading, range);
+  } else if (range?.start && !(await import("./text/chunks.ts")).isSeekable(reading)) {
     // It was cut up by its name, but can only be read from the start. The first slice reads it all.
   } else if (magic === "PK\x03\x04") {
-    yield* (await import("./workbook.ts")).readWorkbook(reading);
+    yield* (await import("./workbook/read.ts")).readWorkbook(reading);
   } else if (magic === "\xd0\xcf\x11\xe0") {
     throw new InputError(`${file} is an old-style or password-protected workbook. Save it as plain xlsx or CSV.`);
   } else if (/\.(parquet|pq|xls[xm])$/i.test(file)) {
     throw new InputError(`${file} is empty or damaged: it does not start as its format must. Export it again.`);
   } else if (/\.(jsonl|ndjson|json)(\.gz)?$/i.test(file)) {
-    yield* (await import("./json-lines.ts")).readJsonLines(reading);
+    yield* (await import("./text/json-lines.ts")).readJsonLines(reading);
   } else {
-    yield* (await import("./delimited.ts")).readDelimited(reading, range);
+    yield* (await import("./text/delimited.ts")).readDelimited(reading, range);
   }
 }

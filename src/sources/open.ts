@@ -3,10 +3,10 @@ import type { DataFrame } from "nodejs-polars";
 import type { Batch, CodedBatch, Source, SourceSpec } from "../dag/source.ts";
 import { releaseFrames } from "../support/memory.ts";
 import { pl } from "../support/polars.ts";
-import { type Conventions, conventionsOf } from "./conventions.ts";
-import { encodeColumns } from "./dictionary.ts";
+import { type Conventions, conventionsOf } from "./values/conventions.ts";
+import { encodeColumns } from "./coded/dictionary.ts";
 import { readRaw } from "./formats.ts";
-import { emptyBatch, typeBatch } from "./typed.ts";
+import { emptyBatch, typeBatch } from "./values/typed.ts";
 import type { RawBatch, ReadContext, Reading, Slice } from "./types.ts";
 
 type Convert<Result> = (raw: RawBatch, label: string, reading: Reading, conventions: Conventions) => Promise<Result>;

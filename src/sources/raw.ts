@@ -1,6 +1,6 @@
 import type { DataFrame, Expr } from "nodejs-polars";
 import { pl } from "../support/polars.ts";
-import type { Located } from "./names.ts";
+import type { Located } from "./layout/names.ts";
 import type { RawBatch, RawColumn } from "./types.ts";
 
 export type Cell = string | number | boolean | Date | null | undefined;

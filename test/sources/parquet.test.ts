@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { pl } from "rollcall-etl";
 import { expect, test } from "vitest";
 import { readRaw } from "../../src/sources/formats.ts";
-import { batchesOf } from "../../src/sources/split.ts";
+import { batchesOf } from "../../src/sources/find/split.ts";
 import { scratch } from "../support/cli.ts";
 import { quote, sql } from "../support/duck.ts";
 import { columns, day, readFolder } from "./read.ts";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import ExcelJS from "exceljs";
 import { recordsOf } from "rollcall-etl";
-import { findSources } from "../../src/sources/find.ts";
+import { findSources } from "../../src/sources/find/find.ts";
 import { openSource } from "../../src/sources/open.ts";
 import { scratch, write } from "../support/cli.ts";
 

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { describeFile } from "../../src/sources/find.ts";
+import { describeFile } from "../../src/sources/find/find.ts";
 import { openSource } from "../../src/sources/open.ts";
 import { scratch, write } from "../support/cli.ts";
 import { columns, day, read, readFolder, workbook } from "./read.ts";

@@ -1,12 +1,12 @@
-import type { ColumnType } from "../dag/source.ts";
-import { InputError } from "../support/errors.ts";
-import { releaseFrames } from "../support/memory.ts";
-import { collect } from "./collect.ts";
+import type { ColumnType } from "../../dag/source.ts";
+import { InputError } from "../../support/errors.ts";
+import { releaseFrames } from "../../support/memory.ts";
+import { collect } from "../collect.ts";
 import { type DateOrder, orderShown } from "./dates.ts";
-import { readRaw } from "./formats.ts";
+import { readRaw } from "../formats.ts";
 import { type DecimalMark, markShown } from "./numbers.ts";
-import { asText } from "./raw.ts";
-import type { RawBatch, RawColumn, Reading } from "./types.ts";
+import { asText } from "../raw.ts";
+import type { RawBatch, RawColumn, Reading } from "../types.ts";
 
 /** How one file writes dates and numbers. Each is settled once for the whole file, and only if a value depends on it. */
 export interface Conventions {

@@ -1,9 +1,9 @@
-import { InputError } from "../support/errors.ts";
-import { checkWidth } from "./limits.ts";
-import { locateColumns } from "./names.ts";
-import { type Cell, cellsBatch } from "./raw.ts";
-import { textChunks } from "./text.ts";
-import type { RawBatch, Reading } from "./types.ts";
+import { InputError } from "../../support/errors.ts";
+import { checkWidth } from "../limits.ts";
+import { locateColumns } from "../layout/names.ts";
+import { type Cell, cellsBatch } from "../raw.ts";
+import { textChunks } from "./chunks.ts";
+import type { RawBatch, Reading } from "../types.ts";
 
 export async function* readJsonLines(reading: Reading): AsyncGenerator<RawBatch> {
   // Writers leave out keys whose value is null, so the columns are all the keys seen so far.

@@ -1,8 +1,8 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { createRequire } from "node:module";
-import { InputError } from "../support/errors.ts";
-import { type Place, countLines } from "./bytes.ts";
-import type { Reading } from "./types.ts";
+import { InputError } from "../../support/errors.ts";
+import { type Place, countLines } from "../bytes.ts";
+import type { Reading } from "../types.ts";
 
 /** UTF-16 or UTF-32, told by a byte-order mark or by which bytes are zero. */
 export function wideEncoding(head: Buffer): "utf32" | "utf16le" | "utf16be" | undefined {

@@ -1,7 +1,7 @@
 import { dirname, sep } from "node:path";
-import type { ColumnType, SourceSpec } from "../dag/source.ts";
-import { InputError } from "../support/errors.ts";
-import { NULL_PARTITION } from "../support/files.ts";
+import type { ColumnType, SourceSpec } from "../../dag/source.ts";
+import { InputError } from "../../support/errors.ts";
+import { NULL_PARTITION } from "../../support/files.ts";
 
 /** A name without case, spacing or punctuation. */
 export const plainName = (name: string): string =>

@@ -2,16 +2,16 @@ import { open } from "node:fs/promises";
 import type { FileMetaData } from "hyparquet";
 import { parquetMetadataAsync } from "hyparquet/src/metadata.js";
 import type { DataFrame, DataType, LazyDataFrame } from "nodejs-polars";
-import { InputError, firstLineOf } from "../support/errors.ts";
-import { scanParquetFile } from "../support/frames.ts";
-import { pl } from "../support/polars.ts";
-import { DAY_MS, HOME_ZONE } from "./dates.ts";
-import { checkWidth } from "./limits.ts";
-import { type Located, locateColumns } from "./names.ts";
-import { type StoredColumn, readDictionaryColumn } from "./parquet-pages.ts";
-import { constantColumn, numbersFrom } from "./raw.ts";
-import { batchesOf } from "./split.ts";
-import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "./types.ts";
+import { InputError, firstLineOf } from "../../support/errors.ts";
+import { scanParquetFile } from "../../support/frames.ts";
+import { pl } from "../../support/polars.ts";
+import { DAY_MS, HOME_ZONE } from "../values/dates.ts";
+import { checkWidth } from "../limits.ts";
+import { type Located, locateColumns } from "../layout/names.ts";
+import { type StoredColumn, readDictionaryColumn } from "./pages.ts";
+import { constantColumn, numbersFrom } from "../raw.ts";
+import { batchesOf } from "../find/split.ts";
+import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "../types.ts";
 
 export async function* readParquet(reading: Reading, range?: Slice["range"]): AsyncGenerator<RawBatch> {
   const { file, path, spec } = reading;

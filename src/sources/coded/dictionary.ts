@@ -1,13 +1,13 @@
 import type { Expr, Series } from "nodejs-polars";
-import type { CodedColumn } from "../dag/source.ts";
-import { countTrue } from "../support/frames.ts";
-import { pl } from "../support/polars.ts";
-import { collect } from "./collect.ts";
-import type { Conventions } from "./conventions.ts";
-import { DAY_MS, dayOfInstant, parseDate, plausibleDay } from "./dates.ts";
-import { asWhole, parseFlag, parseNumber } from "./numbers.ts";
-import { asText } from "./raw.ts";
-import type { Encoded, RawBatch, RawColumn, Reading } from "./types.ts";
+import type { CodedColumn } from "../../dag/source.ts";
+import { countTrue } from "../../support/frames.ts";
+import { pl } from "../../support/polars.ts";
+import { collect } from "../collect.ts";
+import type { Conventions } from "../values/conventions.ts";
+import { DAY_MS, dayOfInstant, parseDate, plausibleDay } from "../values/dates.ts";
+import { asWhole, parseFlag, parseNumber } from "../values/numbers.ts";
+import { asText } from "../raw.ts";
+import type { Encoded, RawBatch, RawColumn, Reading } from "../types.ts";
 
 /** Reduces columns to codes and distinct values, so that each spelling is parsed once however many rows have it. */
 export async function encodeColumns(

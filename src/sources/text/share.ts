@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
-import { readAt } from "./bytes.ts";
+import { readAt } from "../bytes.ts";
 import { countPlainRows } from "./plain.ts";
 import { type Dialect, sniff } from "./sniff.ts";
-import { textChunks } from "./text.ts";
-import type { Reading, Slice } from "./types.ts";
+import { textChunks } from "./chunks.ts";
+import type { Reading, Slice } from "../types.ts";
 
 const WINDOW_BYTES = 2 ** 20;
 const PROOF_ROWS = 8;

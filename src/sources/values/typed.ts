@@ -1,12 +1,12 @@
 import type { DataFrame, Expr, Series } from "nodejs-polars";
-import type { Batch, CodedColumn, ColumnType, SourceSpec } from "../dag/source.ts";
-import { countTrue, lookUp, polarsTypes, seriesOf } from "../support/frames.ts";
-import { pl } from "../support/polars.ts";
-import { collect } from "./collect.ts";
+import type { Batch, CodedColumn, ColumnType, SourceSpec } from "../../dag/source.ts";
+import { countTrue, lookUp, polarsTypes, seriesOf } from "../../support/frames.ts";
+import { pl } from "../../support/polars.ts";
+import { collect } from "../collect.ts";
 import type { Conventions } from "./conventions.ts";
-import { encodeColumns, missingSpellings } from "./dictionary.ts";
-import { asText } from "./raw.ts";
-import type { RawBatch, RawColumn, Reading } from "./types.ts";
+import { encodeColumns, missingSpellings } from "../coded/dictionary.ts";
+import { asText } from "../raw.ts";
+import type { RawBatch, RawColumn, Reading } from "../types.ts";
 
 const NOUNS: Record<ColumnType, string> = {
   text: "text",

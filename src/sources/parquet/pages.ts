@@ -9,8 +9,8 @@ import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
 import { readPlain } from "hyparquet/src/plain.js";
 import { snappyUncompressor } from "hysnappy";
-import { decodeRuns, isAllOnes, spreadOverNulls } from "./parquet-runs.ts";
-import type { Encoded } from "./types.ts";
+import { decodeRuns, isAllOnes, spreadOverNulls } from "./runs.ts";
+import type { Encoded } from "../types.ts";
 
 const MAX_CODES = 2 ** 16;
 const CODECS = { SNAPPY: snappyUncompressor() };

@@ -1,12 +1,12 @@
-import type { SourceSpec } from "../dag/source.ts";
-import { InputError } from "../support/errors.ts";
-import { countLines } from "./bytes.ts";
-import { HEAD_ROWS, type Header, findHeader, requireHeader } from "./header.ts";
-import { checkWidth, limits } from "./limits.ts";
-import { type Located, locateColumns } from "./names.ts";
-import { isBlank } from "./raw.ts";
+import type { SourceSpec } from "../../dag/source.ts";
+import { InputError } from "../../support/errors.ts";
+import { countLines } from "../bytes.ts";
+import { HEAD_ROWS, type Header, findHeader, requireHeader } from "../layout/header.ts";
+import { checkWidth, limits } from "../limits.ts";
+import { type Located, locateColumns } from "../layout/names.ts";
+import { isBlank } from "../raw.ts";
 import { type Records, parseRecords } from "./records.ts";
-import type { Reading } from "./types.ts";
+import type { Reading } from "../types.ts";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 

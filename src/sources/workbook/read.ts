@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { unzipSync } from "fflate";
 import readSheets from "read-excel-file/node";
-import { InputError, messageOf } from "../support/errors.ts";
-import { suggest } from "../support/suggest.ts";
-import { HEAD_ROWS, findHeader, requireHeader } from "./header.ts";
-import { checkWidth, limits, mebibytes } from "./limits.ts";
-import { locateColumns } from "./names.ts";
-import { type Cell, cellText, cellsBatch, isBlank } from "./raw.ts";
-import type { RawBatch, Reading } from "./types.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
+import { suggest } from "../../support/suggest.ts";
+import { HEAD_ROWS, findHeader, requireHeader } from "../layout/header.ts";
+import { checkWidth, limits, mebibytes } from "../limits.ts";
+import { locateColumns } from "../layout/names.ts";
+import { type Cell, cellText, cellsBatch, isBlank } from "../raw.ts";
+import type { RawBatch, Reading } from "../types.ts";
 
 interface Sheet {
   name: string;

@@ -1,9 +1,9 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { SourceSpec } from "../dag/source.ts";
-import { InputError, messageOf } from "../support/errors.ts";
-import { plainName } from "./names.ts";
-import type { SourceFile } from "./types.ts";
+import type { SourceSpec } from "../../dag/source.ts";
+import { InputError, messageOf } from "../../support/errors.ts";
+import { plainName } from "../layout/names.ts";
+import type { SourceFile } from "../types.ts";
 
 /** The subfolder of a data folder that holds a synthetic sample. It is never read together with other data. */
 export const SAMPLE_FOLDER = "sample";

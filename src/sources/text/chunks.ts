@@ -1,11 +1,11 @@
 import { closeSync, createReadStream, openSync, readSync, statSync } from "node:fs";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { InputError, hasCode, messageOf } from "../support/errors.ts";
-import { type Place, countLines, readAt } from "./bytes.ts";
+import { InputError, hasCode, messageOf } from "../../support/errors.ts";
+import { type Place, countLines, readAt } from "../bytes.ts";
 import { loadIconv, narrowDecoder, wideEncoding } from "./encoding.ts";
-import { limits, mebibytes } from "./limits.ts";
-import type { Reading, Slice } from "./types.ts";
+import { limits, mebibytes } from "../limits.ts";
+import type { Reading, Slice } from "../types.ts";
 
 const CHUNK_BYTES = 24 * 2 ** 20;
 const STREAM_BYTES = 2 ** 20;

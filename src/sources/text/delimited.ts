@@ -1,15 +1,15 @@
 import { isAscii } from "node:buffer";
-import { InputError } from "../support/errors.ts";
-import { pl } from "../support/polars.ts";
-import type { Place } from "./bytes.ts";
-import { limits } from "./limits.ts";
+import { InputError } from "../../support/errors.ts";
+import { pl } from "../../support/polars.ts";
+import type { Place } from "../bytes.ts";
+import { limits } from "../limits.ts";
 import { countPlainRows } from "./plain.ts";
-import { cellsBatch, isBlank, numbersFrom, textBatch } from "./raw.ts";
+import { cellsBatch, isBlank, numbersFrom, textBatch } from "../raw.ts";
 import { parseRecords } from "./records.ts";
 import { shareOf } from "./share.ts";
 import { type Dialect, sniff, unclosedQuote } from "./sniff.ts";
-import { isSeekable, textChunks } from "./text.ts";
-import type { RawBatch, Reading, Slice } from "./types.ts";
+import { isSeekable, textChunks } from "./chunks.ts";
+import type { RawBatch, Reading, Slice } from "../types.ts";
 
 export async function* readDelimited(reading: Reading, range?: Slice["range"]): AsyncGenerator<RawBatch> {
   const share = range && isSeekable(reading) ? await shareOf(reading, range) : undefined;

@@ -1,9 +1,9 @@
-import type { SourceSpec } from "../dag/source.ts";
-import { InputError } from "../support/errors.ts";
-import { limits } from "./limits.ts";
+import type { SourceSpec } from "../../dag/source.ts";
+import { InputError } from "../../support/errors.ts";
+import { limits } from "../limits.ts";
 import { countNamed } from "./names.ts";
-import { isBlank } from "./raw.ts";
-import type { Reading } from "./types.ts";
+import { isBlank } from "../raw.ts";
+import type { Reading } from "../types.ts";
 
 /** Enough rows to get past the titles and see the shape of the data. */
 export const HEAD_ROWS = limits.titleRows + 50;

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { dirname, join } from "node:path";
-import { readFooter } from "../support/parquet-footer.ts";
-import type { Slice, SourceFile, SourcePart } from "./types.ts";
+import { readFooter } from "../../support/parquet-footer.ts";
+import type { Slice, SourceFile, SourcePart } from "../types.ts";
 
 const PART_BYTES = 96 * 2 ** 20;
 const DELIMITED = /\.(csv|tsv|psv|tab|txt)$/i;
