@@ -11,7 +11,7 @@ import {
   simulateSchool,
   yearGroupOn,
 } from "../samples/school.ts";
-import { findAnomalies } from "../tasks/attendance-weekly/anomalies.ts";
+import { findAnomalies } from "../tasks/attendance-weekly/summarise/anomalies.ts";
 import { usualAcademicYear } from "../tasks/attendance-weekly/dates.ts";
 import { flagsOfMark } from "../tasks/attendance-weekly/marks.ts";
 

@@ -1,19 +1,24 @@
 import { definePipeline } from "rollcall-etl";
-import { findAnomalies } from "../tasks/attendance-weekly/anomalies.ts";
-import { readCalendar } from "../tasks/attendance-weekly/calendar.ts";
-import { readPupils, readSchools } from "../tasks/attendance-weekly/dimensions.ts";
-import { factChecks, gatherFacts } from "../tasks/attendance-weekly/facts.ts";
-import { ingestSessions } from "../tasks/attendance-weekly/ingest.ts";
-import { joinDimensions } from "../tasks/attendance-weekly/join.ts";
+import { findAnomalies } from "../tasks/attendance-weekly/summarise/anomalies.ts";
+import { readCalendar } from "../tasks/attendance-weekly/ingest/calendar.ts";
+import { readPupils, readSchools } from "../tasks/attendance-weekly/ingest/dimensions.ts";
+import { factChecks, gatherFacts } from "../tasks/attendance-weekly/summarise/facts.ts";
+import { ingestSessions } from "../tasks/attendance-weekly/ingest/sessions.ts";
+import { joinDimensions } from "../tasks/attendance-weekly/join/dimensions.ts";
 import { params } from "../tasks/attendance-weekly/params.ts";
-import { qualityChecks, reconcile, reconcileChecks, reportQuality } from "../tasks/attendance-weekly/quality.ts";
-import { sources } from "../tasks/attendance-weekly/sources.ts";
-import { describeRates } from "../tasks/attendance-weekly/statistics.ts";
-import { summariseSchool } from "../tasks/attendance-weekly/summarise.ts";
-import { questions } from "../tasks/attendance-weekly/questions.ts";
+import {
+  qualityChecks,
+  reconcile,
+  reconcileChecks,
+  reportQuality,
+} from "../tasks/attendance-weekly/summarise/quality.ts";
+import { sources } from "../tasks/attendance-weekly/ingest/sources.ts";
+import { describeRates } from "../tasks/attendance-weekly/summarise/statistics.ts";
+import { summariseSchool } from "../tasks/attendance-weekly/summarise/school.ts";
+import { questions } from "../tasks/attendance-weekly/report/questions.ts";
 import { report } from "../tasks/attendance-weekly/report/index.ts";
-import * as tables from "../tasks/attendance-weekly/tables.ts";
-import { validateSchool } from "../tasks/attendance-weekly/validate.ts";
+import * as tables from "../tasks/attendance-weekly/tables/index.ts";
+import { validateSchool } from "../tasks/attendance-weekly/validate/school.ts";
 
 export default definePipeline({
   name: "attendance-weekly",

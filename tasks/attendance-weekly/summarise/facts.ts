@@ -1,11 +1,11 @@
 import { type Context, type DataFrame, type Expr, formatCount, pl, recordsOf, stack } from "rollcall-etl";
-import { percentage, strictSum, sumOrNull } from "../shared/expressions.ts";
-import { only } from "./counts.ts";
-import { CHARACTERISTICS } from "./join.ts";
-import { TOTALS } from "./marks.ts";
-import type { Params } from "./params.ts";
-import type { Summarised } from "./summarise.ts";
-import { YEAR_GROUPS } from "./year-groups.ts";
+import { percentage, strictSum, sumOrNull } from "../../shared/expressions.ts";
+import { only } from "../counts.ts";
+import { CHARACTERISTICS } from "../join/dimensions.ts";
+import { TOTALS } from "../marks.ts";
+import type { Params } from "../params.ts";
+import type { Summarised } from "./school.ts";
+import { YEAR_GROUPS } from "../year-groups.ts";
 
 export type Facts = Summarised & Record<"groups" | "counted", DataFrame>;
 

@@ -1,6 +1,6 @@
 import { type DataFrame, type Question, pl } from "rollcall-etl";
-import { percentage, strictSum } from "../shared/expressions.ts";
-import { isAmong, valuesOf } from "../shared/presenting.ts";
+import { percentage, strictSum } from "../../shared/expressions.ts";
+import { isAmong, valuesOf } from "../../shared/presenting.ts";
 
 const prompts = { year: { label: "Academic year", choices: valuesOf("fact_attendance_groups", "academic_year") } };
 const school = pl.col("organisation_name").fillNull(pl.col("organisationkey")).alias("school");

@@ -16,9 +16,9 @@ import {
   rowsByValue,
   translate,
   translateColumn,
-} from "./codes.ts";
+} from "../codes.ts";
 import { type Meaning, meaningOf } from "./entries.ts";
-import { FLAGS, flagsOfMark } from "./marks.ts";
+import { FLAGS, flagsOfMark } from "../marks.ts";
 
 /**
  * One school's rows from one part of the source, with nothing lost. `sessions` holds only positions in the three

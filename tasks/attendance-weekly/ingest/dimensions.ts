@@ -1,5 +1,5 @@
 import { type Batch, type Context, type DataFrame, type Expr, type Source, pl, plural, seriesOf } from "rollcall-etl";
-import { UNKNOWN, levelOf } from "./year-groups.ts";
+import { UNKNOWN, levelOf } from "../year-groups.ts";
 
 type Warn = Pick<Context, "warn">;
 

@@ -1,7 +1,7 @@
 import { type Context, type DataFrame, formatCount, groupRows, pl, plural, recordsOf, stack } from "rollcall-etl";
-import { overLimit } from "../shared/quarantine-limit.ts";
-import { type CheckName, only, totalOf } from "./counts.ts";
-import type { Params } from "./params.ts";
+import { overLimit } from "../../shared/quarantine-limit.ts";
+import { type CheckName, only, totalOf } from "../counts.ts";
+import type { Params } from "../params.ts";
 
 /** Below this a school's own share of bad rows says too little to stop the whole trust. */
 const SIZEABLE_SCHOOL = 1000;

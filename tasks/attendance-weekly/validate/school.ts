@@ -1,7 +1,7 @@
 import { type Context, type DataFrame, frameOf, pl } from "rollcall-etl";
-import { schoolCounts } from "./counts.ts";
-import { type EntryRow, type Ingested } from "./ingest.ts";
-import { TOTALS } from "./marks.ts";
+import { schoolCounts } from "../counts.ts";
+import { type EntryRow, type Ingested } from "../ingest/sessions.ts";
+import { TOTALS } from "../marks.ts";
 import { quarantineFrame } from "./quarantine.ts";
 import { registerOf } from "./register.ts";
 import { COUNTER_BITS, SESSIONS_COUNTER, type Tally, tallySessions } from "./tally.ts";

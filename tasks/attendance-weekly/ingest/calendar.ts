@@ -1,6 +1,6 @@
 import { type Context, type DataFrame, type Source, pl, plural, recordsOf } from "rollcall-etl";
-import { academicYearLabel } from "../shared/years.ts";
-import { isoWeekOf, usualAcademicYear } from "./dates.ts";
+import { academicYearLabel } from "../../shared/years.ts";
+import { isoWeekOf, usualAcademicYear } from "../dates.ts";
 import { onePerKey } from "./dimensions.ts";
 
 export async function readCalendar(source: Source, context: Pick<Context, "warn">): Promise<DataFrame> {

@@ -1,8 +1,8 @@
 import { type DataFrame, type Expr, type LazyDataFrame, pl, seriesOf } from "rollcall-etl";
-import { strictSum } from "../shared/expressions.ts";
-import { CHARACTERISTICS, type Joined } from "./join.ts";
-import { TOTALS } from "./marks.ts";
-import { UNKNOWN, YEAR_GROUPS } from "./year-groups.ts";
+import { strictSum } from "../../shared/expressions.ts";
+import { CHARACTERISTICS, type Joined } from "../join/dimensions.ts";
+import { TOTALS } from "../marks.ts";
+import { UNKNOWN, YEAR_GROUPS } from "../year-groups.ts";
 
 export type Summarised = Record<"weekly" | "pupilYears", DataFrame>;
 

@@ -1,6 +1,6 @@
 import { type DataFrame, lookUp, pl, recordsOf, seriesOf } from "rollcall-etl";
-import { REASONS } from "./entries.ts";
-import { ENTRY_COLUMNS, type FileRow, type Ingested } from "./ingest.ts";
+import { REASONS } from "../ingest/entries.ts";
+import { ENTRY_COLUMNS, type FileRow, type Ingested } from "../ingest/sessions.ts";
 import type { Register } from "./register.ts";
 import type { Tally } from "./tally.ts";
 

@@ -1,8 +1,8 @@
 import type { Table } from "rollcall-etl";
-import { quarantineTable } from "../shared/accounts.ts";
-import { CHECKS } from "./counts.ts";
-import { REASONS } from "./entries.ts";
-import { ENTRY_COLUMNS } from "./ingest.ts";
+import { quarantineTable } from "../../shared/accounts.ts";
+import { CHECKS } from "../counts.ts";
+import { REASONS } from "../ingest/entries.ts";
+import { ENTRY_COLUMNS } from "../ingest/sessions.ts";
 
 type Columns = Table["columns"];
 

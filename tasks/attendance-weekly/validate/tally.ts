@@ -5,9 +5,9 @@
  * processor's cache, and a repeat is a bit that is set twice. A slot is a cell and one of its sessions.
  */
 import { InputError, formatCount, groupRows } from "rollcall-etl";
-import type { Codes } from "./codes.ts";
-import { mondayOf } from "./dates.ts";
-import { FLAGS } from "./marks.ts";
+import type { Codes } from "../codes.ts";
+import { mondayOf } from "../dates.ts";
+import { FLAGS } from "../marks.ts";
 import type { Register } from "./register.ts";
 
 /** Twenty years of 60,000 pupils at one school. */

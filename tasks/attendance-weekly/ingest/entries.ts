@@ -1,4 +1,4 @@
-import { FLAGS, flagsOfMark } from "./marks.ts";
+import { FLAGS, flagsOfMark } from "../marks.ts";
 
 export const REASONS = {
   school: "no organisationkey",

@@ -1,9 +1,9 @@
 import { type Context, type DataFrame, frameOf, groupRows, pl, recordsOf, seriesOf } from "rollcall-etl";
-import { type Calendar, calendarFor, fridayOf } from "./calendar.ts";
-import { schoolCounts } from "./counts.ts";
-import { dayOf } from "./dates.ts";
-import type { Params } from "./params.ts";
-import { UNKNOWN } from "./year-groups.ts";
+import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
+import { schoolCounts } from "../counts.ts";
+import { dayOf } from "../dates.ts";
+import type { Params } from "../params.ts";
+import { UNKNOWN } from "../year-groups.ts";
 
 /** What one school's pupil-weeks are summarised with. Kept by school, so that a change at one disturbs no other. */
 export type Joined = Record<"school" | "roster" | "weeks" | "counts", DataFrame>;

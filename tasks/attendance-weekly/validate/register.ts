@@ -1,6 +1,6 @@
 import { type DataFrame, recordsOf } from "rollcall-etl";
-import type { Codes } from "./codes.ts";
-import type { DateRow, EntryRow, Ingested, PupilRow } from "./ingest.ts";
+import type { Codes } from "../codes.ts";
+import type { DateRow, EntryRow, Ingested, PupilRow } from "../ingest/sessions.ts";
 
 /** One school's sessions as plain arrays. Row `i` is `pupils[pupil[i]]`, `dates[date[i]]` and `entries[entry[i]]`. */
 export interface Register {
