@@ -1,7 +1,7 @@
 import { CommanderError } from "commander";
 import { InputError, UsageError, explain } from "../support/errors.ts";
 import { printable } from "../support/text.ts";
-import { buildProgram } from "./program.ts";
+import { buildProgram } from "./program/index.ts";
 
 // A reader such as `head` may leave early. A run under way goes on without it.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
