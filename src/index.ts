@@ -2,9 +2,9 @@ export { pl } from "./support/polars.ts";
 export type { DataFrame, Expr, LazyDataFrame, Series } from "nodejs-polars";
 export { z } from "zod";
 
-export type { Block, Chart, Figure, Question, Report, Section, Tables } from "./dag/answers.ts";
+export type * from "./dag/answers.ts";
 export { definePipeline } from "./dag/define.ts";
-export type { Batch, CodedBatch, CodedColumn, Source, SourceSpec } from "./dag/source.ts";
+export type * from "./dag/source.ts";
 export type { Table } from "./dag/table.ts";
 export type { Check, Checks, Context, Pipeline } from "./dag/types.ts";
 export { InputError } from "./support/errors.ts";

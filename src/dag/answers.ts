@@ -45,3 +45,11 @@ export interface Question {
   prompts?: Record<string, { label: string; choices(tables: Tables): string[]; many?: boolean }>;
   answer(tables: Tables, chosen: Record<string, string[]>): DataFrame;
 }
+
+/** The part of a pipeline that reads its published tables. */
+export interface Answers {
+  /** What `rollcall report` draws. */
+  report?: (tables: Tables) => Report;
+  /** What `rollcall explore` offers. */
+  questions?: readonly Question[];
+}

@@ -9,6 +9,8 @@ export interface Table {
   key: string[];
   /** Becomes the `COLUMN=VALUE` folders. */
   partitionBy?: string;
+  /** Its rows identify people, as a pupil's key does. It is then never previewed, and delivered only when asked for. */
+  personal?: boolean;
   /** In stored order. Other columns of the frame are left out. */
   columns: Record<string, [type: ColumnType, description: string]>;
 }

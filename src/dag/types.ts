@@ -12,7 +12,7 @@
  */
 import type { DataFrame } from "nodejs-polars";
 import type { z } from "zod";
-import type { Question, Report, Tables } from "./answers.ts";
+import type { Answers } from "./answers.ts";
 import type { SourceSpec } from "./source.ts";
 import type { Table } from "./table.ts";
 
@@ -56,7 +56,7 @@ export interface Task {
   timeoutSeconds?: number;
 }
 
-export interface Pipeline {
+export interface Pipeline extends Answers {
   name: string;
   description: string;
   params: z.ZodObject;
@@ -65,8 +65,4 @@ export interface Pipeline {
   sources: Record<string, SourceSpec>;
   tasks: readonly Task[];
   tables: readonly { table: Table; from: string }[];
-  /** What `rollcall report` draws. */
-  report?: (tables: Tables) => Report;
-  /** What `rollcall explore` offers. */
-  questions?: readonly Question[];
 }

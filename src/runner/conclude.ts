@@ -57,6 +57,7 @@ export function publishPass({ request, params, home, lease, journal: { record } 
     isSample: request.isSample,
     inputs: pass.files,
     partitions: namedPartitions(pass),
+    warnings: record.warnings,
     tables: written.map(({ result }) => result.table!),
   };
   const substance = ({ code, params, dataDir, inputs, tables }: Manifest): string =>

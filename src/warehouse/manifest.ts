@@ -9,6 +9,8 @@ const storedTable = z.object({
   grain: z.string(),
   key: z.array(z.string()),
   partitionBy: z.string().optional(),
+  /** Absent where the table did not say, and in versions from before tables could. */
+  personal: z.boolean().optional(),
   columns: z.array(z.object({ name: z.string(), type: columnType, description: z.string() })),
   rows: z.number(),
   files: z.array(
@@ -38,6 +40,8 @@ const manifest = z.object({
   inputs: z.record(z.string(), z.array(z.object({ path: z.string(), size: z.number(), stamp: z.string() }))),
   /** The partitions of each task that says what they are, to notice one that goes. */
   partitions: z.record(z.string(), z.array(z.string())),
+  /** Those of the run that published it, whose own record may since have been cleared. */
+  warnings: z.array(z.string()).optional(),
   tables: z.array(storedTable),
 });
 

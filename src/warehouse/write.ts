@@ -13,7 +13,7 @@ import type { StoredTable } from "./manifest.ts";
 
 /** Writes a table's Parquet files into an existing folder, and audits each one. */
 export async function writeTable(table: Table, frame: DataFrame, dir: string): Promise<StoredTable> {
-  const { name, grain, key, partitionBy } = table;
+  const { name, grain, key, partitionBy, personal } = table;
   const rows = conform(table, frame);
   const files: StoredTable["files"] = [];
   for (const [partition, part] of partitionsOf(rows, partitionBy)) {
@@ -30,7 +30,7 @@ export async function writeTable(table: Table, frame: DataFrame, dir: string): P
     files.push({ path, partition, rows: part.height, bytes: bytes.length, hash: digest(bytes) });
   }
   const columns = Object.entries(table.columns).map(([name, [type, description]]) => ({ name, type, description }));
-  return { name, grain, key, partitionBy, columns, rows: rows.height, files };
+  return { name, grain, key, partitionBy, personal, columns, rows: rows.height, files };
 }
 
 /** The declared columns, in their declared types, in key order. */
