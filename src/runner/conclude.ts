@@ -3,7 +3,7 @@ import { FORMAT } from "../support/files.ts";
 import { type Manifest, currentManifest } from "../warehouse/manifest.ts";
 import { isIntact, linkTables, publish } from "../warehouse/publish.ts";
 import type { Pass } from "./plan.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./types.ts";
 
 /** Puts what the jobs counted and noticed into the run's record, in the order of the graph. */
 export function collectFindings({ journal: { record }, home }: Run, pass: Pass, aboutSources: string[]): void {

@@ -3,7 +3,8 @@ import { findSources } from "../sources/find/find.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
 import { type JobRecord, latestRuns } from "./record.ts";
-import { type RunRequest, checkMayPublish } from "./run.ts";
+import { checkMayPublish } from "./run.ts";
+import type { RunRequest } from "./types.ts";
 
 export interface Forecast {
   task: string;

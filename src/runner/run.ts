@@ -3,8 +3,6 @@ import { existsSync, mkdirSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseParams } from "../dag/params.ts";
-import type { DataFolder } from "../project/data.ts";
-import type { Loaded } from "../project/load.ts";
 import { findSources } from "../sources/find/find.ts";
 import { InputError, explain } from "../support/errors.ts";
 import { FORMAT } from "../support/files.ts";
@@ -14,33 +12,15 @@ import { currentManifest } from "../warehouse/manifest.ts";
 import { checkNamesAreFree } from "../warehouse/publish.ts";
 import { collectFindings, publishPass } from "./conclude.ts";
 import type { Executor } from "./job.ts";
-import { type Journal, type Observer, openJournal } from "./journal.ts";
+import { type Observer, openJournal } from "./journal.ts";
 import type { Pass } from "./plan.ts";
 import { prune } from "./prune.ts";
 import { type RunRecord, cancelFile, newRunId, settled } from "./record.ts";
+import type { Run, RunRequest } from "./types.ts";
 import { walk } from "./walk.ts";
 
 const PASSES = 3;
 const WATCH_MS = 100;
-
-export interface RunRequest extends DataFolder {
-  loaded: Loaded;
-  warehouse: string;
-  params: Record<string, string>;
-  force: boolean;
-  trigger: string;
-  timeoutSeconds?: number;
-}
-
-export interface Run {
-  request: RunRequest;
-  params: Record<string, unknown>;
-  home: Home;
-  lease: Lease;
-  journal: Journal;
-  executor: Executor;
-  signal: AbortSignal;
-}
 
 /** Takes a pipeline from its sources to its published tables. Waits its turn if another run has the pipeline. */
 export async function runPipeline(

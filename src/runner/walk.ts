@@ -7,7 +7,7 @@ import { type JobResult, readResult } from "./cache.ts";
 import { type JobEvent, type JobFile, type Ticket, jobFile } from "./job.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
 import { type JobRecord, jobLabel } from "./record.ts";
-import type { Run } from "./run.ts";
+import type { Run } from "./types.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 1800;
 

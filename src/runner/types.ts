@@ -1,0 +1,25 @@
+import type { DataFolder } from "../project/data.ts";
+import type { Loaded } from "../project/load.ts";
+import type { Lease } from "../support/lease.ts";
+import type { Home } from "../warehouse/layout.ts";
+import type { Executor } from "./job.ts";
+import type { Journal } from "./journal.ts";
+
+export interface RunRequest extends DataFolder {
+  loaded: Loaded;
+  warehouse: string;
+  params: Record<string, string>;
+  force: boolean;
+  trigger: string;
+  timeoutSeconds?: number;
+}
+
+export interface Run {
+  request: RunRequest;
+  params: Record<string, unknown>;
+  home: Home;
+  lease: Lease;
+  journal: Journal;
+  executor: Executor;
+  signal: AbortSignal;
+}
