@@ -27,6 +27,7 @@ export interface RunOptions extends Queued, Printed {
   param: Record<string, string>;
   force?: boolean;
   dryRun?: boolean;
+  unattended?: boolean;
   worker: boolean;
   concurrency?: number;
   timeout?: number;
@@ -64,9 +65,19 @@ export async function launch(
 async function requestFor(ref: PipelineRef, options: Options): Promise<RunRequest> {
   const loaded = await loadPipeline(ref);
   parseParams(loaded.pipeline, options.param);
-  const { warehouse, param: params, force = false, trigger, timeout: timeoutSeconds } = options;
+  const { warehouse, param: params, force = false, unattended = false, trigger, timeout: timeoutSeconds } = options;
   const { dataDir, isSample } = chooseData(loaded.pipeline.name, options.data || undefined);
-  return { loaded, dataDir, isSample: options.isSample || isSample, warehouse, params, force, trigger, timeoutSeconds };
+  return {
+    loaded,
+    dataDir,
+    isSample: options.isSample || isSample,
+    warehouse,
+    params,
+    force,
+    unattended,
+    trigger,
+    timeoutSeconds,
+  };
 }
 
 async function runWithProgress(

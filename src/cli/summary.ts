@@ -10,28 +10,41 @@ const MESSAGES_SHOWN = 12;
 export function printSummary(run: RunRecord, { warehouse, json }: Located & Printed): void {
   if (json) printJson(run);
   else printOutcome(run, warehouse);
-  for (const error of firstFew(run.errors)) tell(error);
-  if (run.state === "failed") tell(`Once that is put right, resume with: rollcall retry ${run.id}`);
+  for (const error of run.isHeld ? run.errors : firstFew(run.errors)) tell(error);
+  if (run.state === "failed" && !run.isHeld) tell(`Once that is put right, resume with: rollcall retry ${run.id}`);
+}
+
+function headlineOf(run: RunRecord): string {
+  const took = `${runDuration(run)}${run.isSample ? ", on the synthetic sample" : ""} (run ${run.id})`;
+  if (run.state === "succeeded") {
+    const what = run.version === run.id ? "Published" : "Nothing had changed for";
+    return `${colours.green(`${what} ${run.pipeline}`)} in ${took}`;
+  }
+  const what = run.isHeld ? "was held" : run.state === "failed" ? "failed" : "was cancelled";
+  return `${colours.red(`${run.pipeline} ${what}`)} after ${took}. The tables are as they were.`;
+}
+
+/** Comes last, where it cannot scroll away. */
+function overruled({ holds, version, pipeline }: RunRecord): string {
+  if (!holds || !version) return "";
+  return [
+    colours.bold(colours.red("WARNING: this was published, but an unattended run would have been held.")),
+    `To undo it: rollcall rollback ${pipeline}`,
+    ...holds.map((hold) => colours.bold(`Warning: ${printable(hold)}`)),
+  ].join("\n");
 }
 
 function printOutcome(run: RunRecord, warehouse: string): void {
-  const took = `${runDuration(run)}${run.isSample ? ", on the synthetic sample" : ""} (run ${run.id})`;
-  const headline =
-    run.state === "succeeded"
-      ? colours.green(
-          run.version === run.id ? `Published ${run.pipeline}` : `Nothing had changed for ${run.pipeline}`,
-        ) + ` in ${took}`
-      : colours.red(`${run.pipeline} ${run.state === "failed" ? "failed" : "was cancelled"}`) +
-        ` after ${took}. The tables are as they were.`;
+  const warnings = run.warnings.filter((warning) => !run.version || !run.holds?.includes(warning));
   const counts = Object.entries(run.counts).map(([label, count]) => [formatCount(count), label]);
   const tables = run.tables.map(({ name, rows }) => [shortPath(join(warehouse, name)), plural(rows, "row")]);
   const messages = [
-    ...firstFew(run.warnings).map((warning) => `${colours.yellow("Warning:")} ${printable(warning)}`),
+    ...firstFew(warnings).map((warning) => `${colours.yellow("Warning:")} ${printable(warning)}`),
     ...run.notes.map((note) => `Note: ${printable(note)}`),
   ];
   const indented = (rows: string[][], right: number): string =>
     rows.length ? formatTable([], rows, [right]).replace(/^/gm, "  ") : "";
-  const parts = [headline, indented(counts, 0), messages.join("\n"), indented(tables, 1)];
+  const parts = [headlineOf(run), indented(counts, 0), messages.join("\n"), indented(tables, 1), overruled(run)];
   print(`\n${parts.filter(Boolean).join("\n\n")}`);
 }
 

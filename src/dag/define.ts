@@ -29,7 +29,7 @@ export interface PipelineBuilder<Params, Known> extends Pipeline {
     const Inputs extends readonly (keyof Known & string)[] = [],
   >(
     name: Name,
-    task: Pick<Task, "per" | "timeoutSeconds"> & {
+    task: Pick<Task, "per" | "timeoutSeconds" | "cache"> & {
       each?: Each;
       inputs?: Inputs;
       run: (

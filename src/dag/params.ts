@@ -2,10 +2,12 @@ import { z } from "zod";
 import { UsageError } from "../support/errors.ts";
 import { suggest } from "../support/suggest.ts";
 import { type ReaderParams, readerParams } from "./source.ts";
+import { todayParam } from "./today.ts";
 import type { Pipeline } from "./types.ts";
 
 function paramsSchema({ params, sources }: Pipeline): z.ZodObject {
-  return Object.keys(sources).length > 0 ? params.safeExtend(omitDeclared(readerParams.shape, params)) : params;
+  const common = { ...todayParam.shape, ...(Object.keys(sources).length > 0 ? readerParams.shape : {}) };
+  return params.safeExtend(omitDeclared(common, params));
 }
 
 const omitDeclared = (shape: z.ZodRawShape, { shape: declared }: z.ZodObject): z.ZodRawShape =>

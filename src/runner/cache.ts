@@ -9,7 +9,8 @@ import { readScratch, remove } from "../support/files.ts";
 import { pl } from "../support/polars.ts";
 import type { StoredTable } from "../warehouse/manifest.ts";
 import { hasHash } from "../warehouse/publish.ts";
-import type { CheckResult } from "./record.ts";
+import type { Checked } from "./checks.ts";
+import type { Reads } from "./reads.ts";
 
 const FRAMES = "frames.arrow";
 const RESULT = "result.json";
@@ -27,19 +28,15 @@ export interface Piece {
   frames: Record<string, StoredFrame>;
 }
 
-export interface JobResult {
+export interface JobResult extends Reads, Checked {
   pieces: Piece[];
+  isMap?: boolean;
   table?: StoredTable;
-  /** As JSON. The result stands only while these parameters keep these values. */
-  paramsRead: Record<string, string>;
   milliseconds: number;
   counts: Record<string, number>;
   warnings: string[];
   notes: string[];
-  checks: CheckResult[];
 }
-
-export const paramText = (value: unknown): string => JSON.stringify(value) ?? "";
 
 export const readResult = (entry: string): JobResult | undefined => readScratch<JobResult>(join(entry, RESULT));
 
@@ -100,6 +97,19 @@ function namedFrames(frames: Frames): [string, DataFrame][] {
   throw new InputError(
     "A task must return a frame, an object of frames, or a Map of either. Collect a lazy frame first.",
   );
+}
+
+/** What the task returned. A named frame is read only if it is used. */
+export function readOutput(entry: string, { pieces, isMap }: JobResult): Output {
+  const framesOf = ({ frames }: Piece): Frames => {
+    if (frames[""]) return readFrame(entry, frames[""], false);
+    const getters = Object.entries(frames).map(([name, stored]) => {
+      let frame: DataFrame | undefined;
+      return [name, { enumerable: true, get: () => (frame ??= readFrame(entry, stored, false)) }];
+    });
+    return Object.defineProperties({}, Object.fromEntries(getters));
+  };
+  return isMap ? new Map(pieces.map((piece) => [piece.partition!, framesOf(piece)])) : framesOf(pieces[0]);
 }
 
 export function readFrame(entry: string, { offset, bytes, hash }: StoredFrame, isFresh: boolean): DataFrame {

@@ -2,7 +2,9 @@ import { join } from "node:path";
 import { FORMAT } from "../support/files.ts";
 import { type Manifest, currentManifest } from "../warehouse/manifest.ts";
 import { isIntact, linkTables, publish } from "../warehouse/publish.ts";
+import { problemsOf } from "./checks.ts";
 import type { Pass } from "./plan.ts";
+import type { RunRecord } from "./record.ts";
 import type { Run } from "./types.ts";
 
 /** Puts what the jobs counted and noticed into the run's record, in the order of the graph. */
@@ -16,10 +18,23 @@ export function collectFindings({ journal: { record }, home }: Run, pass: Pass, 
     ...aboutSources,
     ...vanished(pass, currentManifest(home)),
     ...results.flatMap((result) => result.warnings),
-    ...checks.flatMap(({ severity, problems }) => (severity === "warn" ? problems : [])),
+    ...problemsOf(checks, "warn"),
   ];
   record.warnings = [...new Set(warnings)];
   record.notes = [...new Set(results.flatMap(({ notes }) => notes))];
+  settleHolds(record, [...new Set(problemsOf(checks, "hold"))]);
+}
+
+/** A person can overrule a doubt. A schedule cannot. */
+function settleHolds(record: RunRecord, holds: string[]): void {
+  if (holds.length === 0) return;
+  record.holds = holds;
+  if (!record.unattended || record.errors.length > 0) return void record.warnings.push(...holds);
+  record.isHeld = true;
+  record.errors.push(
+    ...holds,
+    `If that is as it should be, a run by hand will publish it: rollcall retry ${record.id}`,
+  );
 }
 
 function namedPartitions({ loaded, finished }: Pass): Manifest["partitions"] {

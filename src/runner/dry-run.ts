@@ -1,4 +1,5 @@
 import { parseParams } from "../dag/params.ts";
+import { todayOf } from "../dag/today.ts";
 import { findSources } from "../sources/find/find.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
@@ -18,6 +19,7 @@ export interface Forecast {
 export async function forecast(request: RunRequest): Promise<Forecast[]> {
   const { loaded, dataDir, force } = request;
   const params = parseParams(loaded.pipeline, request.params);
+  const settings = { params, today: todayOf(params) };
   const home = homeOf(request.warehouse, loaded.pipeline.name);
   checkMayPublish(home, request);
   const pass: Pass = {
@@ -32,9 +34,10 @@ export async function forecast(request: RunRequest): Promise<Forecast[]> {
   for (const step of loaded.steps) {
     const task = step.name;
     const earlier = history.filter(({ name }) => name === task).flatMap(({ jobs }) => jobs);
+    const always = force ? "--force" : step.task?.cache === false ? "it is never cached" : undefined;
     const unsettled = step.after.filter((name) => !pass.finished.has(name)).join(", ");
     if (unsettled) {
-      const certain = force ? "--force" : earlier.length === 0 ? "it has not run before" : undefined;
+      const certain = always ?? (earlier.length === 0 ? "it has not run before" : undefined);
       forecasts.push({
         task,
         action: certain ? "run" : "maybe",
@@ -45,10 +48,10 @@ export async function forecast(request: RunRequest): Promise<Forecast[]> {
     const jobs = await planJobs(step, pass);
     const finished: Finished[] = [];
     for (const job of jobs) {
-      const { result, changed } = lookUpResult(home.cache, job.key, params);
-      const isSkipped = result && !force;
+      const { result, changed } = lookUpResult(home.cache, job.key, settings);
+      const isSkipped = result && !always;
       if (isSkipped) finished.push({ key: job.key, result, isFresh: false });
-      const reason = force ? "--force" : result ? "unchanged" : whyAgain(job, changed, earlier);
+      const reason = always ?? (result ? "unchanged" : whyAgain(job, changed, earlier));
       forecasts.push({ task, partition: job.partition, action: isSkipped ? "skip" : "run", reason });
     }
     if (finished.length === jobs.length) pass.finished.set(task, finished);

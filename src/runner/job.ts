@@ -29,6 +29,9 @@ export interface JobFile {
   partition?: string;
   args: Argument[];
   params: Record<string, string>;
+  today: string;
+  /** The folder of the version that checks compare with. */
+  published?: string;
   dataDir: string;
   cache: string;
 }

@@ -60,6 +60,7 @@ export function openJournal(warehouse: string, record: RunRecord, observer: Obse
     },
     close() {
       for (const warning of record.warnings) log.warn(warning);
+      if (record.isHeld) for (const error of record.errors) log.error(error);
       log.info(record.counts, record.state);
       close();
       save();

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import type { DataFrame } from "nodejs-polars";
 import type { Step } from "../dag/graph.ts";
 import { parseParams } from "../dag/params.ts";
-import type { Context, Output, Task } from "../dag/types.ts";
 import { type Loaded, loadPipeline } from "../project/load.ts";
 import { ownCopy } from "../project/locate.ts";
 import { describeFile } from "../sources/find/find.ts";
@@ -12,9 +11,10 @@ import { InputError, explain, messageOf } from "../support/errors.ts";
 import { randomId, readScratch, remove } from "../support/files.ts";
 import { stack } from "../support/frames.ts";
 import { writeTable } from "../warehouse/write.ts";
-import { type JobResult, commit, paramText, readFrame, writeFrames } from "./cache.ts";
+import { type JobResult, commit, readFrame, writeFrames } from "./cache.ts";
+import { runChecks } from "./checks.ts";
 import { type Argument, type JobFile, type Outcome, type Ticket, jobFile } from "./job.ts";
-import type { CheckResult } from "./record.ts";
+import { watchParams, withClock } from "./reads.ts";
 
 const loadedByCode = new Map<string, Loaded>();
 
@@ -66,16 +66,18 @@ async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: string)
     notes: [],
     checks: [],
   };
-  const context: Context<Record<string, unknown>> = {
-    params: watchReads(parseParams(pipeline, job.params), Object.keys(pipeline.params.shape), result.paramsRead),
+  const settings = { params: parseParams(pipeline, job.params), today: job.today };
+  const params = watchParams(settings, Object.keys(pipeline.params.shape), result);
+  const reporting = {
+    params,
     partition: job.partition,
-    count: (label, amount) => void (result.counts[label] = (result.counts[label] ?? 0) + amount),
-    warn: (message) => void result.warnings.push(message),
-    note: (message) => void result.notes.push(message),
+    count: (label: string, amount: number) => void (result.counts[label] = (result.counts[label] ?? 0) + amount),
+    warn: (message: string) => void result.warnings.push(message),
+    note: (message: string) => void result.notes.push(message),
   };
   const load = (arg: Argument): unknown => {
     if ("source" in arg)
-      return openSource(pipeline.sources[arg.source], arg.slices, { ...context, dataDir: job.dataDir });
+      return openSource(pipeline.sources[arg.source], arg.slices, { ...reporting, dataDir: job.dataDir });
     const frames = Object.entries(arg.frames).map(([name, refs]) => [
       name,
       stack(refs.map((ref) => readFrame(join(job.cache, ref.key), ref, ref.isFresh))),
@@ -85,32 +87,10 @@ async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: string)
   const args = job.args.map(load);
   if (step.table) return { ...result, table: await writeTable(step.table, args[0] as DataFrame, draft) };
 
-  const output = await step.task.run(...args, context);
+  const output = await step.task.run(...args, withClock({ ...reporting }, settings, result));
   result.pieces = writeFrames(draft, output, job.partition);
-  result.checks = runChecks(step.task, output, context.params);
-  return result;
-}
-
-/** Notes each parameter that is read. Listing them, as a spread does, counts as reading all that are declared. */
-function watchReads(params: Record<string, unknown>, declared: string[], read: Record<string, string>): typeof params {
-  const note = (name: string | symbol): void => {
-    if (typeof name === "string") read[name] = paramText(params[name]);
-  };
-  return new Proxy(params, {
-    get: (target, name) => (note(name), Reflect.get(target, name)),
-    has: (target, name) => (note(name), Reflect.has(target, name)),
-    ownKeys: (target) => (declared.forEach(note), Reflect.ownKeys(target)),
-  });
-}
-
-function runChecks({ checks }: Task, output: Output, params: unknown): CheckResult[] {
-  return (["block", "warn"] as const).flatMap((severity) =>
-    (checks?.[severity] ?? []).map((check, index) => ({
-      name: check.name || `${severity} ${index + 1}`,
-      severity,
-      problems: check(output as never, params as never),
-    })),
-  );
+  const checked = runChecks(step.task, output, { params, today: job.today, published: job.published }, result);
+  return { ...result, ...checked, isMap: output instanceof Map };
 }
 
 /** What was read must be what the job's key says was there. */

@@ -7,8 +7,9 @@ import { InputError } from "../support/errors.ts";
 import { digest } from "../support/files.ts";
 import { groupRows } from "../support/frames.ts";
 import { suggest } from "../support/suggest.ts";
-import { type JobResult, type Piece, isWhole, paramText, readResult } from "./cache.ts";
+import { type JobResult, type Piece, isWhole, readResult } from "./cache.ts";
 import type { Argument, FrameRef } from "./job.ts";
+import { type Settings, changedSince } from "./reads.ts";
 
 export interface PlannedJob {
   partition?: string;
@@ -106,10 +107,10 @@ function framesOf(pieces: KeyedPiece[], input: string): Argument {
 export function lookUpResult(
   cache: string,
   key: string,
-  params: Record<string, unknown>,
+  settings: Settings,
 ): { result?: JobResult; changed: string[] } {
   const result = readResult(join(cache, key));
   if (!result || !isWhole(join(cache, key), result)) return { changed: [] };
-  const changed = Object.keys(result.paramsRead).filter((name) => result.paramsRead[name] !== paramText(params[name]));
+  const changed = changedSince(result, settings);
   return changed.length > 0 ? { changed } : { result, changed };
 }

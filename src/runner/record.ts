@@ -1,6 +1,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
+import { SEVERITIES } from "../dag/types.ts";
 import { InputError, UsageError } from "../support/errors.ts";
 import { FORMAT, listFolder, randomId, readStored, replaceFile } from "../support/files.ts";
 import { liveHolder } from "../support/lease.ts";
@@ -9,12 +10,14 @@ import { formatDuration } from "../support/text.ts";
 import { type Home, allHomes, homeOf } from "../warehouse/layout.ts";
 import { currentManifest } from "../warehouse/manifest.ts";
 
-const checkResult = z.object({ name: z.string(), severity: z.enum(["block", "warn"]), problems: z.array(z.string()) });
+const checkResult = z.object({ name: z.string(), severity: z.enum(SEVERITIES), problems: z.array(z.string()) });
 
 const jobRecord = z.object({
   partition: z.string().optional(),
   state: z.enum(["waiting", "running", "done", "skipped", "failed", "cancelled"]),
   attempts: z.number(),
+  /** When its last attempt began. */
+  startedAt: z.string().optional(),
   milliseconds: z.number().optional(),
   worker: z.string().optional(),
   error: z.string().optional(),
@@ -33,6 +36,7 @@ const runRecord = z.object({
   ref: storedRef,
   state: z.enum(["running", "succeeded", "failed", "cancelled", "interrupted"]),
   trigger: z.string(),
+  unattended: z.boolean().optional(),
   executor: z.enum(["queue", "in-process"]),
   lease: z.string(),
   startedAt: z.string(),
@@ -40,10 +44,15 @@ const runRecord = z.object({
   dataDir: z.string(),
   isSample: z.boolean(),
   params: z.record(z.string(), z.string()),
+  today: z.string().optional(),
   /** A task has no jobs until those before it have finished. */
   tasks: z.array(z.object({ name: z.string(), after: z.array(z.string()), jobs: z.array(jobRecord) })),
   counts: z.record(z.string(), z.number()),
   warnings: z.array(z.string()),
+  /** What `hold` checks found. They are also the last of the warnings, or with `isHeld` among the errors. */
+  holds: z.array(z.string()).optional(),
+  /** It failed only because it was unattended and had holds. */
+  isHeld: z.boolean().optional(),
   notes: z.array(z.string()),
   errors: z.array(z.string()),
   /** The version that holds this run's tables: its own, or an earlier one if nothing had changed. */

@@ -1,8 +1,9 @@
 import { setMaxListeners } from "node:events";
 import { existsSync, mkdirSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseParams } from "../dag/params.ts";
+import { todayOf } from "../dag/today.ts";
 import { findSources } from "../sources/find/find.ts";
 import { InputError, explain } from "../support/errors.ts";
 import { FORMAT } from "../support/files.ts";
@@ -31,6 +32,7 @@ export async function runPipeline(
 ): Promise<RunRecord> {
   const { loaded, warehouse } = request;
   const params = parseParams(loaded.pipeline, request.params);
+  const today = todayOf(params);
   const home = homeOf(warehouse, loaded.pipeline.name);
   const lease = await acquireLease(home.lease, "a run", {
     signal: cancelled,
@@ -38,7 +40,7 @@ export async function runPipeline(
       observer.say(`Waiting for ${purpose} of ${home.pipeline} (process ${pid}) to finish.`),
   });
   try {
-    const journal = openJournal(warehouse, newRecord(request, executor, lease), observer);
+    const journal = openJournal(warehouse, { ...newRecord(request, executor, lease), today }, observer);
     const { record } = journal;
     observer.changed(record);
     const stop = new AbortController();
@@ -48,7 +50,7 @@ export async function runPipeline(
       if (existsSync(cancelFile(warehouse, record)) || !lease.isHeld()) stop.abort();
     }, WATCH_MS);
 
-    await build({ request, params, home, lease, journal, executor, signal }).catch((error) => {
+    await build({ request, params, today, home, lease, journal, executor, signal }).catch((error) => {
       if (!signal.aborted) journal.fail(explain(error));
     });
     clearInterval(watch);
@@ -69,7 +71,7 @@ export async function runPipeline(
 }
 
 function newRecord(
-  { loaded, dataDir, isSample, params, trigger }: RunRequest,
+  { loaded, dataDir, isSample, params, trigger, unattended }: RunRequest,
   executor: Executor,
   lease: Lease,
 ): RunRecord {
@@ -80,6 +82,7 @@ function newRecord(
     ref: loaded.ref,
     state: "running",
     trigger,
+    unattended,
     executor: executor.kind,
     lease: basename(dirname(lease.work)),
     startedAt: new Date().toISOString(),
@@ -113,6 +116,8 @@ async function build(run: Run): Promise<void> {
   const { request, home, lease, journal, signal } = run;
   const { loaded, dataDir } = request;
   checkMayPublish(home, request);
+  const current = currentManifest(home);
+  if (current?.isSample === request.isSample) run.published = join(home.versions, current.run);
   if (request.force) lease.discard(home.cache);
   mkdirSync(home.cache, { recursive: true });
 

@@ -2,6 +2,7 @@ import type { DataFolder } from "../project/data.ts";
 import type { Loaded } from "../project/load.ts";
 import type { Lease } from "../support/lease.ts";
 import type { Home } from "../warehouse/layout.ts";
+import type { CheckSettings } from "./checks.ts";
 import type { Executor } from "./job.ts";
 import type { Journal } from "./journal.ts";
 
@@ -11,12 +12,13 @@ export interface RunRequest extends DataFolder {
   params: Record<string, string>;
   force: boolean;
   trigger: string;
+  /** Nobody is there to overrule a `hold`. */
+  unattended: boolean;
   timeoutSeconds?: number;
 }
 
-export interface Run {
+export interface Run extends CheckSettings {
   request: RunRequest;
-  params: Record<string, unknown>;
   home: Home;
   lease: Lease;
   journal: Journal;

@@ -1,12 +1,14 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Step } from "../dag/graph.ts";
+import type { Task } from "../dag/types.ts";
 import { explain } from "../support/errors.ts";
 import { formatDuration } from "../support/text.ts";
-import { type JobResult, readResult } from "./cache.ts";
+import { type JobResult, readOutput, readResult } from "./cache.ts";
+import { problemsOf, runChecks } from "./checks.ts";
 import { type JobEvent, type JobFile, type Ticket, jobFile } from "./job.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
-import { type JobRecord, jobLabel } from "./record.ts";
+import { type CheckResult, type JobRecord, jobLabel } from "./record.ts";
 import type { Run } from "./types.ts";
 
 const DEFAULT_TIMEOUT_SECONDS = 1800;
@@ -44,10 +46,10 @@ async function runJob(run: Run, pass: Pass, step: Step, job: PlannedJob): Promis
   const record: JobRecord = { partition, state: "waiting", attempts: 0, checks: [], key, basis };
   run.journal.record.tasks.find(({ name }) => name === step.name)!.jobs.push(record);
   try {
-    const cached = lookUpResult(run.home.cache, key, run.params).result;
+    const cached = step.task?.cache === false ? undefined : lookUpResult(run.home.cache, key, run).result;
     const result = cached ?? (await execute(run, pass, step, job, record));
-    record.checks = result.checks;
-    const blocking = result.checks.flatMap(({ severity, problems }) => (severity === "block" ? problems : []));
+    record.checks = cached?.readsPublished ? checkAgain(run, step.task!, key, cached) : result.checks;
+    const blocking = problemsOf(record.checks, "block");
     if (blocking.length > 0) throw new Error(blocking.join("\n"));
     record.state = cached ? "skipped" : "done";
     run.journal.job(
@@ -65,6 +67,11 @@ async function runJob(run: Run, pass: Pass, step: Step, job: PlannedJob): Promis
   }
 }
 
+/** A skipped task must not hide a hold, nor repeat one that a person has since overruled. */
+function checkAgain(run: Run, task: Task, key: string, result: JobResult): CheckResult[] {
+  return runChecks(task, readOutput(join(run.home.cache, key), result), run, { paramsRead: {} }).checks;
+}
+
 async function execute(run: Run, pass: Pass, step: Step, job: PlannedJob, record: JobRecord): Promise<JobResult> {
   const { home, lease, journal, request } = run;
   const { key, partition, args } = job;
@@ -79,6 +86,8 @@ async function execute(run: Run, pass: Pass, step: Step, job: PlannedJob, record
     partition,
     args,
     params: request.params,
+    today: run.today,
+    published: run.published,
     dataDir: pass.dataDir,
     cache: home.cache,
   };
@@ -90,6 +99,7 @@ async function execute(run: Run, pass: Pass, step: Step, job: PlannedJob, record
   const onEvent = (event: JobEvent): void => {
     if (event.kind === "started") {
       startedAt = performance.now();
+      record.startedAt = new Date().toISOString();
       Object.assign(record, { state: "running", attempts: record.attempts + 1, worker: event.worker });
       journal.job(label, record, `started on ${event.worker}`, "debug");
     } else if (event.kind === "retrying") {

@@ -11,6 +11,7 @@ export const runOptions = (): Option[] => [
   new Option("--wait <seconds>", "how long to wait for a worker, or for Redis to come back")
     .argParser(option.positiveNumber)
     .default(30),
+  new Option("--unattended", "nobody is watching, as under cron: a doubtful loss of data is held, not published"),
   option.webhook(),
   option.json(),
 ];
