@@ -1,0 +1,102 @@
+// Writes Excel workbooks: each sheet is one table, with a frozen header and filters.
+import type { DataFrame, Series } from "nodejs-polars";
+import type { Row } from "write-excel-file/node";
+import { InputError } from "./errors.ts";
+import { pl } from "./polars.ts";
+import { formatCount } from "./text.ts";
+import { type SheetColumn, columnLayout, textCell } from "./xlsx-cells.ts";
+import { type LaidOut, filtersAndPrinting } from "./xlsx-setup.ts";
+
+export type { SheetColumn, SheetValue } from "./xlsx-cells.ts";
+
+export interface XlsxSheet {
+  name: string;
+  /** Shown above the header. */
+  note?: string;
+  columns: SheetColumn[];
+}
+
+/** Rows and columns are Excel's own limits. A sheet is built in memory as one string, which sets the limit on cells. */
+export const SHEET_LIMITS = { rows: 1_048_575, columns: 16_384, cells: 5_000_000 };
+
+const HEADER = { fontWeight: "bold", textColor: "#ffffff", backgroundColor: "#1f3a56", wrap: true } as const;
+const LINE_HEIGHT = 15;
+/** A note stays within the first screen, however wide the table is. */
+const NOTE_WIDTH = 150;
+
+/** Call it before fetching the rows, where their number is known sooner. */
+export function refuseOversizedSheet(name: string, rows: number, columns: number): void {
+  const size = { rows, columns, cells: rows * columns };
+  const over = (["rows", "columns", "cells"] as const).find((what) => size[what] > SHEET_LIMITS[what]);
+  if (!over) return;
+  throw new InputError(
+    `The sheet ${name} would have ${formatCount(size[over])} ${over}, and the most is ${formatCount(SHEET_LIMITS[over])}. Ask for less, or save it as CSV or Parquet.`,
+  );
+}
+
+export async function xlsxOf(sheets: XlsxSheet[]): Promise<Buffer> {
+  if (sheets.length === 0) throw new InputError("A workbook needs at least one sheet.");
+  const names = sheetNames(sheets);
+  const laidOut = sheets.map((sheet, i) => layOut({ ...sheet, name: names[i] }));
+  const { default: write } = await import("write-excel-file/node");
+  return write(laidOut, { features: [await filtersAndPrinting(laidOut)] }).toBuffer();
+}
+
+function layOut({ name, note, columns }: XlsxSheet): LaidOut {
+  const height = columns[0]?.values.length ?? 0;
+  refuseOversizedSheet(name, height + (note ? 1 : 0), columns.length);
+  const layouts = columns.map((column) => columnLayout(column, name));
+  const widths = layouts.map(({ width }) => width);
+  const header = columns.map((column) => ({ ...textCell(column.name), ...HEADER }));
+  const data: Row[] = note ? [noteRow(note, widths), header] : [header];
+  const stickyRowsCount = data.length;
+  for (let row = 0; row < height; row++) data.push(layouts.map(({ cellAt }) => cellAt(row)));
+  return { sheet: name, data, stickyRowsCount, columns: widths.map((width) => ({ width })), orientation: "landscape" };
+}
+
+/** Excel does not fit a row to merged cells, so the height is worked out here. */
+function noteRow(note: string, widths: number[]): Row {
+  let [columnSpan, width] = [1, widths[0] ?? NOTE_WIDTH];
+  while (columnSpan < widths.length && width + widths[columnSpan] <= NOTE_WIDTH) width += widths[columnSpan++];
+  const lines = note.split("\n").reduce((sum, line) => sum + Math.max(1, Math.ceil(line.length / width)), 0);
+  const height = Math.min(409, 6 + LINE_HEIGHT * lines);
+  return [{ ...textCell(note), columnSpan, height, wrap: true, alignVertical: "center", backgroundColor: "#eef3f8" }];
+}
+
+/** Excel refuses a whole file over a name that is long, repeated or holds one of a few characters. */
+function sheetNames(sheets: XlsxSheet[]): string[] {
+  const taken = new Set(["history"]);
+  return sheets.map(({ name }) => {
+    const clean = name.replace(/[[\]/\\:*?\p{Cc}]/gu, " ");
+    for (let copy = 1; ; copy++) {
+      const suffix = copy === 1 ? "" : ` (${copy})`;
+      const stem = clean.slice(0, 31 - suffix.length).replace(/^[\s']+|[\s'\ud800-\udbff]+$/g, "");
+      const candidate = (stem || "Sheet") + suffix;
+      if (taken.has(candidate.toLowerCase())) continue;
+      taken.add(candidate.toLowerCase());
+      return candidate;
+    }
+  });
+}
+
+/** A frame as a sheet's columns. `formats` are Excel's number formats, by column name. */
+export function sheetColumnsOf(frame: DataFrame, formats: Record<string, string> = {}): SheetColumn[] {
+  return frame.getColumns().map((series) => ({
+    name: series.name,
+    values: valuesOf(series),
+    format: Object.hasOwn(formats, series.name) ? formats[series.name] : undefined,
+  }));
+}
+
+function valuesOf(series: Series): SheetColumn["values"] {
+  const kind = series.dtype.variant;
+  const each = <From>(from: Series, convert: (value: From) => SheetColumn["values"][number]): SheetColumn["values"] =>
+    Array.from(from.toArray() as (From | null)[], (value) => (value === null ? null : convert(value)));
+  if (kind === "Date") return each<number>(series.cast(pl.Int32), (days) => new Date(days * 86_400_000));
+  if (kind === "Datetime") return each<number>(series.cast(pl.Datetime("ms")).cast(pl.Int64), (ms) => new Date(ms));
+  if (/^U?Int64$/.test(kind)) return each<string>(series.cast(pl.String), BigInt);
+  if (/^(U?Int|Float|Decimal)/.test(kind)) return each<number>(series.cast(pl.Float64), Number);
+  if (kind === "Bool") return each<boolean>(series, Boolean);
+  if (/^(List|Struct|FixedSizeList|Duration)/.test(kind)) return each(series, (value) => JSON.stringify(value));
+  return each<string>(series.cast(pl.String), String);
+}
