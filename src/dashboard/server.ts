@@ -19,12 +19,20 @@ import { errorPage, homePage, runPage } from "./pages.ts";
 
 const RUNS_SHOWN = 30;
 
+/** What `serve` does for the dashboard. */
+export interface Service {
+  health(): Promise<{ isHealthy: boolean; problems: string[] }>;
+  /** Runs a command in a process of its own. `output` is the end of what it printed as errors. */
+  command(args: string[], env?: Record<string, string>): Promise<{ code: number | null; output: string }>;
+}
+
 export async function startDashboard(
   connection: Connection,
   warehouse: string,
   access: Access,
+  service?: Service,
 ): Promise<{ url: string; close(): void }> {
-  const server = dashboard(connection, warehouse, access).listen(access.port, access.host);
+  const server = dashboard(connection, warehouse, access, service).listen(access.port, access.host);
   await once(server, "listening").catch((error) => {
     throw new InputError(`The dashboard cannot listen (${messageOf(error)}). Choose another --port or --host.`);
   });
@@ -33,7 +41,7 @@ export async function startDashboard(
   return { url: `http://${host}:${port}`, close: () => server.close().closeAllConnections() };
 }
 
-function dashboard(connection: Connection, warehouse: string, access: Access): Express {
+function dashboard(connection: Connection, warehouse: string, access: Access, service?: Service): Express {
   const app = express().disable("x-powered-by").use(guard(access));
   const reportOf = cachedReports(warehouse);
   for (const asset of ["style.css", "dashboard.js"])
@@ -47,6 +55,11 @@ function dashboard(connection: Connection, warehouse: string, access: Access): E
       ),
     );
   });
+  if (service)
+    app.get("/health", async (_, response) => {
+      const health = await service.health();
+      response.status(health.isHealthy ? 200 : 503).json(health);
+    });
   app.get("/runs/:id", ({ params }, response) => response.send(runPage(findRun(warehouse, params.id))));
   app.post("/runs/:id/cancel", ({ params }, response) => {
     const run = findRun(warehouse, params.id);
