@@ -12,6 +12,7 @@ export function addAnswerCommands(program: Command): void {
     option.json(),
   )
     .argument("[table]", "a table's name")
+    .option("--path", "print only the folder of the current version, which no later run changes")
     .action(lazily(() => import("../tables.ts"), "tables"));
   const format = (): Option =>
     new Option("--format <format>", "default: by the name of --out, or else table").choices([
