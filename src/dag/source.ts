@@ -5,31 +5,83 @@ export const columnType = z.enum(["text", "integer", "number", "date", "flag"]);
 
 export type ColumnType = z.infer<typeof columnType>;
 
+const aFunction = <Type>(): z.ZodType<Type> => z.custom<Type>((value) => typeof value === "function");
+const names = z.array(z.string());
+
+/** `true` warns of what is missing, and "quietly" does not. */
+const optional = z.union([z.boolean(), z.literal("quietly")]).optional();
+
+/** Something else that identifies the same thing, such as an admission number in place of an id. */
+const standIn = z.strictObject({
+  /** What messages and mapping files call it. */
+  kind: z.string(),
+  /** As a column's `aliases`. */
+  aliases: z.array(z.union([z.string(), names])),
+  /** Or else one column of each of these lists, joined. */
+  parts: z.array(names).optional(),
+  /** It is used only as a keyed hash, and never shown. */
+  hashed: z.boolean().optional(),
+  /** Values like this are of this kind, whatever their column is called. */
+  pattern: z.instanceof(RegExp).optional(),
+  /** Said whenever it is used. */
+  warning: z.string().optional(),
+});
+
 const columnSpec = z.strictObject({
   type: columnType,
   /** A file without this column is read with nulls in it. Otherwise the file is refused. */
-  optional: z.boolean().optional(),
-  /** Other names to look for when the column's own is not there. */
-  aliases: z.array(z.string()).optional(),
+  optional,
+  /** Identifies something: 1001.0 is 1001, and a number that Excel has rounded is refused. */
+  key: z.boolean().optional(),
+  /** Other names to look for when the column's own is not there, best first. Those in an inner list fit equally. */
+  aliases: z.array(z.union([z.string(), names])).optional(),
+  /** Names that often mean something else. One is taken only if most of the values under it are known. */
+  vagueAliases: names.optional(),
+  /** For a key whose own column is not there, best first. The files of one export all use the same one. */
+  standIns: z.array(standIn).optional(),
+  /** The value for a source that is one file without this column. With several, the run asks, giving `doubt`. */
+  ifAlone: z.strictObject({ value: z.string(), doubt: z.string() }).optional(),
+  /** The usual values, each with its other spellings. */
+  spellings: z.record(z.string(), z.instanceof(RegExp)).optional(),
+  /** Whether a value means anything to the pipeline. By default, those of `spellings` do. */
+  isKnown: aFunction<(value: string) => boolean>().optional(),
+  /** Values that mark a row as no part of the data. It is set aside, and counted. */
+  setAside: z.instanceof(RegExp).optional(),
+  /** A second column that completes this one's values, where a file has it. */
+  suffix: z.strictObject({ aliases: names, join: aFunction<(value: string, suffix: string) => string>() }).optional(),
 });
 
-type Layout = (cells: string[]) => (string | null)[] | undefined;
+export type ColumnSpec = z.infer<typeof columnSpec>;
+export type StandIn = z.infer<typeof standIn>;
+
+type Layout = (cells: string[], above: string[][]) => (string | null)[] | undefined;
 
 export const sourceSpec = z.strictObject({
   /** The file (without its extension) or folder to look for. Without it, every data file in the folder is read. */
   name: z.string().min(1).optional(),
-  /** A missing source is read as no rows, with a warning. */
-  optional: z.boolean().optional(),
+  /** A missing source is read as no rows. */
+  optional,
+  /** Paths in the data folder or zip to pass over without a word. */
+  ignore: z.instanceof(RegExp).optional(),
   /** The only columns that are read. */
   columns: z.record(z.string(), columnSpec),
-  /** Reads the undeclared columns too, as this type. */
-  otherColumns: columnType.optional(),
+  /**
+   * Sets of optional columns, of which a file must have one whole to be taken for this source. An optional source is
+   * matched by its columns only if it has these.
+   */
+  needs: z.array(names).optional(),
+  /** The column that a wide file holds many of in a row, and the date and label that its headings may give. */
+  wide: z.strictObject({ into: z.string(), date: z.string().optional(), label: z.string().optional() }).optional(),
+  /** The label of a row of totals, which is set aside and counted. */
+  totals: z.instanceof(RegExp).optional(),
+  /** Reads the undeclared columns too: as this type, or as the type that a function gives each heading. */
+  otherColumns: z.union([columnType, aFunction<(heading: string) => ColumnType | undefined>()]).optional(),
   /** For files with no header: names a row's cells (null skips one), or returns nothing if the row is not data. */
-  layout: z.custom<Layout>((value) => typeof value === "function").optional(),
+  layout: aFunction<Layout>().optional(),
   /** Text that the first row of data may follow on the same line. It is dropped, with any titles above it. */
   preamble: z.instanceof(RegExp).optional(),
   /** Spellings of "no value" besides the empty cell, in any case. */
-  missing: z.array(z.string()).optional(),
+  missing: names.optional(),
 });
 
 export type SourceSpec = z.infer<typeof sourceSpec>;
@@ -69,10 +121,12 @@ export interface Batch {
 export interface CodedBatch {
   /** Relative to the data folder. */
   file: string;
-  /** Each row's `source_row`. */
+  /** Each row's `source_row`. The rows that a wide row unfolds into all have its number. */
   rowNumbers: Uint32Array;
   /** The declared columns that were found. */
   columns: Record<string, CodedColumn | undefined>;
+  /** The rows that were taken out of this batch: totals, and those that the source or a mapping file leaves out. */
+  setAside?: Pick<CodedBatch, "rowNumbers" | "columns">;
 }
 
 /** Row `i` holds `values[codes[i]]`. Two codes may share a value, and a code may go unused. */

@@ -57,7 +57,9 @@ function joinBatches(batches: Batch[]): Batch {
 }
 
 function warnOfMissingColumns({ columns }: RawBatch, { spec, file, warn }: Reading): void {
-  const missing = Object.keys(spec.columns).filter((name) => !columns.some((column) => column.name === name));
+  const missing = Object.keys(spec.columns).filter(
+    (name) => spec.columns[name].optional !== "quietly" && !columns.some((column) => column.name === name),
+  );
   // Named for the source where it has a name, so that a folder of like files gives one warning.
   if (missing.length > 0 && !spec.layout)
     warn(`${spec.name ?? file} has no column ${missing.join(", ")}. Going on without.`);

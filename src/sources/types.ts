@@ -7,6 +7,8 @@ export interface SourceFile {
   size: number;
   /** Differs whenever the file has been written, replaced or moved. */
   stamp: string;
+  /** For an entry of a zip: the zip, relative to the data folder, and the entry's position in it. */
+  zip?: { path: string; entry: number };
 }
 
 /** A file, or a stretch of a large one. Plain JSON, because it travels to a worker and is part of a job's cache key. */
@@ -38,6 +40,8 @@ export interface Reading extends ReadContext {
   /** Absolute. */
   path: string;
   spec: SourceSpec;
+  /** The one sheet to read, already chosen. The workbook's other sheets are accounted for elsewhere. */
+  sheet?: string;
 }
 
 export interface RawColumn {

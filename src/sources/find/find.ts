@@ -1,9 +1,12 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { SourceSpec } from "../../dag/source.ts";
+import type { ReaderParams, SourceSpec } from "../../dag/source.ts";
 import { InputError, messageOf } from "../../support/errors.ts";
 import { plainName } from "../layout/names.ts";
 import type { SourceFile } from "../types.ts";
+import { describeFile } from "./place.ts";
+
+export { describeFile };
 
 /** The subfolder of a data folder that holds a synthetic sample. It is never read together with other data. */
 export const SAMPLE_FOLDER = "sample";
@@ -15,11 +18,23 @@ const FORMATS = "Parquet, CSV, TSV, JSON Lines or xlsx";
 export interface Listing {
   files: Record<string, SourceFile[]>;
   warnings: string[];
+  /** What was taken for what. */
+  notes: string[];
+}
+
+export interface Finding {
+  /** By default, rollcall.yaml beside the data. */
+  mapFile?: string;
+  params?: ReaderParams;
+  /** Where the secret for hashed keys is kept. */
+  warehouse?: string;
+  /** Makes no secret where there is none yet. */
+  isDryRun?: boolean;
 }
 
 /** Finds every source's files. Whatever looks like data but will not be read is warned about. */
-export function findSources(dataDir: string, sources: Record<string, SourceSpec>): Listing {
-  const listing: Listing = { files: {}, warnings: [] };
+export function findSources(dataDir: string, sources: Record<string, SourceSpec>, _options: Finding = {}): Listing {
+  const listing: Listing = { files: {}, warnings: [], notes: [] };
   if (Object.keys(sources).length === 0) return listing;
   const entries = dataEntries(dataDir);
   const names = Object.values(sources).flatMap(({ name }) => (name ? [plainName(name)] : []));
@@ -30,13 +45,16 @@ export function findSources(dataDir: string, sources: Record<string, SourceSpec>
     }
   }
   for (const [key, spec] of Object.entries(sources)) {
-    const paths = entriesFor(spec, entries, dataDir).flatMap((entry) => walk(dataDir, entry, []));
+    const paths = entriesFor(spec, entries, dataDir)
+      .flatMap((entry) => walk(dataDir, entry, []))
+      .filter((path) => !spec.ignore?.test(path));
     for (const path of paths.filter((path) => !DATA_EXTENSION.test(path))) {
       listing.warnings.push(`${path} was not read, because it is not named as ${FORMATS}.`);
     }
     listing.files[key] = paths.filter((path) => DATA_EXTENSION.test(path)).map((path) => describeFile(dataDir, path));
     if (listing.files[key].length > 0) continue;
     if (!spec.optional) throw notFound(spec, dataDir, spec.name && paths.length === 0 ? entries : paths);
+    if (spec.optional === "quietly") continue;
     listing.warnings.push(`No ${spec.name ?? key} was found in ${dataDir}. Going on without it.`);
   }
   return listing;
@@ -45,12 +63,6 @@ export function findSources(dataDir: string, sources: Record<string, SourceSpec>
 /** The entries of a data folder that could hold data, the sample aside. */
 export function dataEntries(dataDir: string): string[] {
   return readFolder(dataDir).filter((entry) => entry !== SAMPLE_FOLDER);
-}
-
-export function describeFile(dataDir: string, path: string): SourceFile {
-  const { size, mtimeNs, ctimeNs } = statSync(join(dataDir, path), { bigint: true });
-  // A copy can keep a file's size and mtime, but nothing can set its ctime.
-  return { path, size: Number(size), stamp: `${size}-${mtimeNs}-${ctimeNs}` };
 }
 
 const stemOf = (entry: string): string => plainName(entry.replace(/(\.snappy|\.zstd|\.gz)?\.\w+(\.gz)?$/i, ""));

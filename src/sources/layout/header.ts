@@ -1,7 +1,7 @@
 import type { SourceSpec } from "../../dag/source.ts";
 import { InputError } from "../../support/errors.ts";
 import { limits } from "../limits.ts";
-import { countNamed } from "./names.ts";
+import { type Located, countNamed, locateColumns } from "./names.ts";
 import { isBlank } from "../raw.ts";
 import type { Reading } from "../types.ts";
 
@@ -16,6 +16,8 @@ export interface Header {
   named: number;
   /** How many rows below it are as wide as it is. With `named`, this ranks the possible delimiters. */
   agreeing: number;
+  /** Whether a row of another width is one to set aside, and so may be padded or cut to fit. */
+  isAside?(cells: string[]): boolean;
 }
 
 /** Finds where the table starts among a file's first rows. */
@@ -29,6 +31,9 @@ export function findHeader(rows: string[][], spec: SourceSpec): Header | undefin
   return { ...found, named, agreeing: agreeing.length };
 }
 
+/** The columns to read from under a header. */
+export const locate = (header: Header, { file, spec }: Reading): Located[] => locateColumns(file, header.names, spec);
+
 export function requireHeader(header: Header | undefined, { file, spec }: Reading): Header {
   if (header) return header;
   const required = Object.keys(spec.columns).filter((name) => !spec.columns[name].optional);
@@ -40,9 +45,11 @@ export function requireHeader(header: Header | undefined, { file, spec }: Readin
 
 type Start = Pick<Header, "names" | "firstRow"> | undefined;
 
+const trimmed = (cells: string[]): string[] => cells.map((cell) => cell.trim());
+
 function byLayout(rows: string[][], { layout }: SourceSpec): Start {
   for (const [firstRow, cells] of rows.entries()) {
-    const names = isBlank(cells) ? undefined : layout?.(cells.map((cell) => cell.trim()));
+    const names = isBlank(cells) ? undefined : layout?.(trimmed(cells), rows.slice(0, firstRow).map(trimmed));
     if (names) return { names, firstRow };
   }
   return undefined;

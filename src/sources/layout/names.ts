@@ -1,5 +1,5 @@
 import { dirname, sep } from "node:path";
-import type { ColumnType, SourceSpec } from "../../dag/source.ts";
+import type { ColumnSpec, ColumnType, SourceSpec } from "../../dag/source.ts";
 import { InputError } from "../../support/errors.ts";
 import { NULL_PARTITION } from "../../support/files.ts";
 
@@ -31,10 +31,16 @@ function unescapeFolder(value: string): string {
   }
 }
 
+/** The names that a column is read under with no more evidence. Lists of equal names are for `recognise` to weigh. */
+export const plainSpellings = (name: string, { aliases = [] }: ColumnSpec): string[] => [
+  name,
+  ...aliases.filter((alias) => typeof alias === "string"),
+];
+
 /** How many of the declared columns a row names. */
 export function countNamed(cells: readonly string[], spec: SourceSpec): number {
   const names = new Set(cells.map(plainName));
-  const declared = Object.entries(spec.columns).map(([name, { aliases = [] }]) => [name, ...aliases]);
+  const declared = Object.entries(spec.columns).map(([name, column]) => plainSpellings(name, column));
   return declared.filter((spellings) => spellings.some((name) => names.has(plainName(name)))).length;
 }
 
@@ -43,8 +49,9 @@ export function locateColumns(file: string, header: readonly (string | null)[], 
   const folders = new Map(folderColumns(file).map(([name, value]) => [plainName(name), value]));
   const located: Located[] = [];
   const missing: string[] = [];
-  for (const [name, { type, optional, aliases = [] }] of Object.entries(spec.columns)) {
-    const spellings = [name, ...aliases];
+  for (const [name, column] of Object.entries(spec.columns)) {
+    const { type, optional } = column;
+    const spellings = plainSpellings(name, column);
     const place = spellings.map((spelling) => placeOf(spelling, file, header, folders)).find(Boolean);
     if (place) located.push({ name, type, ...place });
     else if (!optional) missing.push(name);
@@ -69,12 +76,18 @@ function placeOf(
   return folders.has(wanted) ? { constant: folders.get(wanted) ?? null } : undefined;
 }
 
-function otherColumns(header: readonly (string | null)[], declared: Located[], type: ColumnType): Located[] {
+function otherColumns(
+  header: readonly (string | null)[],
+  declared: Located[],
+  typeOf: NonNullable<SourceSpec["otherColumns"]>,
+): Located[] {
   const used = new Set(declared.map((column) => ("index" in column ? column.index : -1)));
   const names = new Set(["source_file", "source_row", "problem", ...declared.map(({ name }) => name)]);
   return header.flatMap((cell, index) => {
     if (cell === null || used.has(index)) return [];
     let name = cell.trim() || `column_${index + 1}`;
+    const type = typeof typeOf === "function" ? typeOf(name) : typeOf;
+    if (!type) return [];
     while (names.has(name)) name += `_${index + 1}`;
     names.add(name);
     return [{ name, type, index }];
