@@ -15,7 +15,7 @@ type Convert<Result> = (raw: RawBatch, label: string, reading: Reading, conventi
 export function openSource(spec: SourceSpec, slices: Slice[], context: ReadContext): Source {
   async function* eachBatch<Result>(convert: Convert<Result>): AsyncGenerator<Result> {
     for (const { file, range } of slices) {
-      const reading = { ...context, spec, file: file.path, path: join(context.dataDir, file.path) };
+      const reading = { ...context, spec, file: file.path, path: join(context.dataDir, file.path), delta: file.delta };
       const conventions = conventionsOf(reading);
       let last: RawBatch | undefined;
       for await (last of readRaw(reading, range)) {

@@ -1,5 +1,6 @@
 import type { Expr, LazyDataFrame } from "nodejs-polars";
 import type { CodedColumn, ColumnType, ReaderParams, SourceSpec } from "../dag/source.ts";
+import type { DeltaFile } from "./find/delta/types.ts";
 
 export interface SourceFile {
   /** Relative to the data folder. */
@@ -9,6 +10,8 @@ export interface SourceFile {
   stamp: string;
   /** For an entry of a zip: the zip, relative to the data folder, and the entry's position in it. */
   zip?: { path: string; entry: number };
+  /** What its Delta table's log says of it. */
+  delta?: DeltaFile;
 }
 
 /** A file, or a stretch of a large one. Plain JSON, because it travels to a worker and is part of a job's cache key. */
@@ -42,6 +45,7 @@ export interface Reading extends ReadContext {
   spec: SourceSpec;
   /** The one sheet to read, already chosen. The workbook's other sheets are accounted for elsewhere. */
   sheet?: string;
+  delta?: DeltaFile;
 }
 
 export interface RawColumn {
