@@ -19,11 +19,14 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
   return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? "");
 }
 
-/** As `messageOf`, with the remedy for faults of the disk. */
+const NO_ROOM = "There is no room to write";
+
+/** As `messageOf`, with the remedy for faults of the disk. An error may pass through here at every step of its way. */
 export function explain(error: unknown): string {
   const message = messageOf(error);
+  if (message.includes(NO_ROOM)) return message;
   if (/ENOSPC|EDQUOT|EFBIG|No space left|File too large/.test(message)) {
-    return `There is no room to write (${message}). Free some disk space and run again.`;
+    return `${NO_ROOM} (${message}). Free some disk space and run again.`;
   }
   return hasCode(error, "EACCES", "EROFS", "EPERM") ? `${message}. Check the folder's permissions.` : message;
 }

@@ -16,6 +16,10 @@ export function flush(path: string): void {
   const descriptor = fs.openSync(path, "r");
   try {
     fs.fsyncSync(descriptor);
+  } catch (error) {
+    // SMB and some other file systems cannot flush a folder, and need not.
+    const isUnsupported = hasCode(error, "EINVAL", "ENOTSUP", "ENOSYS", "EBADF", "EPERM");
+    if (!isUnsupported || !fs.fstatSync(descriptor).isDirectory()) throw error;
   } finally {
     fs.closeSync(descriptor);
   }

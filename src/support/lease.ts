@@ -9,11 +9,14 @@ import fs from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasCode } from "./errors.ts";
+import { InputError, hasCode } from "./errors.ts";
 import { listFolder, randomId, readScratch, remove } from "./files.ts";
+import { formatDuration } from "./text.ts";
 
 const HEARTBEAT_MS = 1000;
 const SILENCE_MS = 20_000;
+/** Longer than a run whose slowest task times out on every attempt. */
+const TURN_MS = 2 * 3_600_000;
 
 export interface Holder {
   purpose: string;
@@ -32,21 +35,34 @@ export interface Lease {
 
 interface Waiting {
   signal?: AbortSignal;
+  waitMs?: number;
   onWait?(holder: Holder): void;
 }
 
-export async function acquireLease(dir: string, purpose: string, { signal, onWait }: Waiting = {}): Promise<Lease> {
+export async function acquireLease(dir: string, purpose: string, waiting: Waiting = {}): Promise<Lease> {
+  const { signal, waitMs = TURN_MS, onWait } = waiting;
+  const deadline = Date.now() + waitMs;
   fs.mkdirSync(dir, { recursive: true });
   for (let hasWaited = false; ;) {
     signal?.throwIfAborted();
     const latest = latestNumber(dir);
     const holder = liveHolder(join(dir, String(latest), "work"));
     if (!holder && claim(dir, latest + 1, purpose)) return hold(dir, latest + 1);
+    if (holder && Date.now() >= deadline) throw gaveUp(dir, holder, waitMs);
     if (holder && !hasWaited) onWait?.(holder);
     hasWaited ||= Boolean(holder);
     await sleep(hasWaited ? 25 : 1);
   }
 }
+
+function gaveUp(dir: string, { purpose, pid, machine }: Holder, waitMs: number): InputError {
+  return new InputError(
+    `Waited ${formatDuration(waitMs)} for ${purpose} (process ${pid} on ${machine.split(" ")[0]}), which still holds ` +
+      `${dir}. Let it finish or stop it, then try again.`,
+  );
+}
+
+export const isLeased = (dir: string): boolean => Boolean(liveHolder(join(dir, String(latestNumber(dir)), "work")));
 
 /** Who holds the lease that a work folder belongs to, unless they are known to be dead. */
 export function holderOf(work: string): Holder | undefined {
@@ -110,9 +126,13 @@ function hold(dir: string, number: number): Lease {
     discard,
     release() {
       clearInterval(heartbeat);
-      // Deleting needs no free space, which a rename may.
-      fs.rmSync(join(work, "holder.json"), { force: true });
-      remove(work);
+      try {
+        // Deleting needs no free space, which a rename may.
+        fs.rmSync(join(work, "holder.json"), { force: true });
+        remove(work);
+      } catch {
+        // What was done under the lease stands. It lapses with its heartbeat, and the next holder clears up.
+      }
     },
   };
 }

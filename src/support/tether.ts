@@ -1,8 +1,9 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process";
 
 // A shell waits on descriptor 3 and kills its own process group when the last writer goes. The kernel closes a dead
-// process's descriptors, so this works after kill -9, and while the child is too busy to notice anything itself.
-const TETHER = '(read _ <&3; kill -KILL 0) >/dev/null 2>&1 4>&- & exec "$@" 3<&-';
+// process's descriptors, so this works after kill -9, and while the child is too busy to notice anything itself. It
+// ignores the signals that a service manager sends to every process, so that the tether outlasts them.
+const TETHER = '(trap "" TERM INT HUP; read _ <&3; kill -KILL 0) >/dev/null 2>&1 4>&- & exec "$@" 3<&-';
 
 /** Starts a process that cannot outlive whoever holds the other end of its descriptor 3. */
 export function spawnTethered(command: string[], stdio: StdioOptions, env = process.env): ChildProcess {
