@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { listFolder } from "../support/files.ts";
 import type { Lease } from "../support/lease.ts";
 import type { Home } from "../warehouse/layout.ts";
-import { pruneVersions } from "../warehouse/publish.ts";
+import { pruneVersions } from "../warehouse/versions.ts";
 import { type RunRecord, lastSuccess } from "./record.ts";
 
 const RUNS_KEPT = 100;

@@ -33,7 +33,7 @@ export interface Lease {
   release(): void;
 }
 
-interface Waiting {
+export interface Waiting {
   signal?: AbortSignal;
   waitMs?: number;
   onWait?(holder: Holder): void;

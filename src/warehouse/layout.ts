@@ -11,6 +11,8 @@ export interface Home {
   pipeline: string;
   root: string;
   current: string;
+  /** Names the current version in a plain file, for a copy that has left the link out. */
+  note: string;
   versions: string;
   runs: string;
   cache: string;
@@ -22,7 +24,7 @@ export function homeOf(warehouse: string, pipeline: string): Home {
   const [current, versions, runs, cache, lease] = ["current", "versions", "runs", "cache", "lease"].map((name) =>
     join(root, name),
   );
-  return { warehouse, pipeline, root, current, versions, runs, cache, lease };
+  return { warehouse, pipeline, root, current, note: `${current}.txt`, versions, runs, cache, lease };
 }
 
 export const allHomes = (warehouse: string): Home[] =>

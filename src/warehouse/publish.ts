@@ -1,16 +1,22 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { InputError, UsageError, hasCode } from "../support/errors.ts";
-import { digest, flush, listFolder, randomId } from "../support/files.ts";
+import { InputError, hasCode } from "../support/errors.ts";
+import { flush } from "../support/files.ts";
 import type { Lease } from "../support/lease.ts";
-import { suggest } from "../support/suggest.ts";
-import { type Home, PIPELINES } from "./layout.ts";
-import { MANIFEST, type Manifest, type StoredTable, currentManifest, readManifest } from "./manifest.ts";
+import type { Home } from "./layout.ts";
+import { switchTo } from "./links.ts";
+import { MANIFEST, type Manifest, type StoredTable, currentManifest } from "./manifest.ts";
+import { hasHash } from "./versions.ts";
 
-const VERSIONS_KEPT = 5;
+export { checkNamesAreFree } from "./copies.ts";
+export { linkTables } from "./links.ts";
+export { hasHash, isIntact } from "./versions.ts";
 
-/** Assembles a version from audited files and switches every table to it at once. `folders` says where each table is. */
-export function publish(home: Home, lease: Lease, manifest: Manifest, folders: Map<string, string>): void {
+/**
+ * Assembles a version from audited files and switches every table to it at once. `folders` says where each table is.
+ * It throws only while the old tables stand, and returns later faults as warnings.
+ */
+export function publish(home: Home, lease: Lease, manifest: Manifest, folders: Map<string, string>): string[] {
   const stage = join(lease.work, "version");
   const previous = currentManifest(home);
   fs.mkdirSync(stage);
@@ -20,7 +26,7 @@ export function publish(home: Home, lease: Lease, manifest: Manifest, folders: M
   fs.mkdirSync(home.versions, { recursive: true });
   fs.renameSync(stage, join(home.versions, manifest.run));
   flush(home.versions);
-  switchTo(home, lease, manifest);
+  return switchTo(home, lease, manifest);
 }
 
 function stageTable(table: StoredTable, from: string, stage: string, home: Home, previous?: Manifest): void {
@@ -39,82 +45,12 @@ function stageTable(table: StoredTable, from: string, stage: string, home: Home,
   for (const folder of folders) flush(folder);
 }
 
-export const hasHash = (path: string, hash: string): boolean =>
-  fs.existsSync(path) && digest(fs.readFileSync(path)) === hash;
-
 function linkOrCopy(from: string, to: string): void {
   try {
     fs.linkSync(from, to);
   } catch (error) {
-    if (!hasCode(error, "EPERM", "ENOTSUP", "EMLINK", "EXDEV")) throw error;
+    if (!hasCode(error, "EPERM", "ENOTSUP", "ENOSYS", "EMLINK", "EXDEV")) throw error;
     fs.copyFileSync(from, to);
     flush(to);
   }
-}
-
-/** Whether every file of a version is as it was published. */
-export const isIntact = (version: string, { tables }: Manifest): boolean =>
-  tables.every(({ name, files }) => files.every(({ path, hash }) => hasHash(join(version, name, path), hash)));
-
-function switchTo(home: Home, lease: Lease, manifest: Manifest): void {
-  // A new table's link points at nothing until the switch, so the tables appear together.
-  linkTables(home, manifest);
-  // Made inside the lease, so that a run which has lost the lease cannot switch.
-  const next = join(lease.work, `current-${randomId()}`);
-  fs.symlinkSync(join("versions", manifest.run), next);
-  fs.renameSync(next, home.current);
-  flush(home.root);
-}
-
-const linkTarget = ({ pipeline }: Home, table: string): string => join(PIPELINES, pipeline, "current", table);
-
-function isOwnLink(home: Home, name: string): boolean | undefined {
-  const stats = fs.lstatSync(join(home.warehouse, name), { throwIfNoEntry: false });
-  return stats && stats.isSymbolicLink() && fs.readlinkSync(join(home.warehouse, name)) === linkTarget(home, name);
-}
-
-export function checkNamesAreFree(home: Home, tables: string[]): void {
-  const taken = tables.find((name) => isOwnLink(home, name) === false);
-  if (!taken) return;
-  throw new InputError(
-    `${join(home.warehouse, taken)} exists and was not published by ${home.pipeline}. ` +
-      "Move it away, rename the table, or use another --warehouse.",
-  );
-}
-
-export function linkTables(home: Home, { tables }: Manifest): void {
-  checkNamesAreFree(
-    home,
-    tables.map(({ name }) => name),
-  );
-  const missing = tables.filter(({ name }) => !isOwnLink(home, name));
-  for (const { name } of missing) fs.symlinkSync(linkTarget(home, name), join(home.warehouse, name));
-  if (missing.length > 0) flush(home.warehouse);
-}
-
-/** Drops old versions, and links to tables that the current version does not have. */
-export function pruneVersions(home: Home, lease: Lease): void {
-  const current = currentManifest(home);
-  for (const name of listFolder(home.warehouse)) {
-    const isPublished = current?.tables.some((table) => table.name === name);
-    if (!isPublished && isOwnLink(home, name)) lease.discard(join(home.warehouse, name));
-  }
-  for (const run of listFolder(home.versions).slice(0, -VERSIONS_KEPT)) {
-    if (run !== current?.run && run !== current?.previous) lease.discard(join(home.versions, run));
-  }
-}
-
-/** Switches back to the version that the current one replaced, or to a named one. */
-export function rollBack(home: Home, lease: Lease, to?: string): Manifest {
-  const kept = listFolder(home.versions);
-  if (to && !kept.includes(to)) throw new UsageError(`${home.pipeline} has no version ${to}. ${suggest(to, kept)}`);
-  const run = to ?? currentManifest(home)?.previous;
-  const manifest = run && readManifest(join(home.versions, run));
-  if (!manifest) throw new InputError(`${home.pipeline} has no earlier version in ${home.warehouse} to go back to.`);
-  if (!isIntact(join(home.versions, run), manifest)) {
-    throw new InputError(`Files of version ${run} have been changed or removed. Choose another with --to.`);
-  }
-  switchTo(home, lease, manifest);
-  pruneVersions(home, lease);
-  return manifest;
 }

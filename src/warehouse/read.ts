@@ -5,8 +5,9 @@ import { InputError, UsageError } from "../support/errors.ts";
 import { polarsTypes, scanParquetFile } from "../support/frames.ts";
 import { pl } from "../support/polars.ts";
 import { suggest } from "../support/suggest.ts";
+import { currentVersion } from "./current.ts";
 import { allHomes } from "./layout.ts";
-import { type Manifest, type StoredTable, currentManifest } from "./manifest.ts";
+import { type Manifest, type StoredTable, readManifest } from "./manifest.ts";
 
 export interface PublishedTable extends StoredTable {
   manifest: Manifest;
@@ -16,11 +17,9 @@ export interface PublishedTable extends StoredTable {
 
 export function publishedTables(warehouse: string): PublishedTable[] {
   return allHomes(warehouse).flatMap((home) => {
-    const manifest = currentManifest(home);
-    return (
-      manifest?.tables.map((table) => ({ ...table, manifest, dir: join(home.versions, manifest.run, table.name) })) ??
-      []
-    );
+    const version = currentVersion(home);
+    const manifest = version && readManifest(version);
+    return manifest ? manifest.tables.map((table) => ({ ...table, manifest, dir: join(version, table.name) })) : [];
   });
 }
 
