@@ -1,4 +1,5 @@
 import type { DataFrame, DataType, Expr, LazyDataFrame, Series } from "nodejs-polars";
+import { ACCEPTED, exactly } from "./exact.ts";
 import { pl } from "./polars.ts";
 
 type Codes = Uint8Array | Uint16Array | Uint32Array;
@@ -14,12 +15,26 @@ export const polarsTypes = {
 
 type TypeName = keyof typeof polarsTypes;
 
-/** A typed column from plain values. A date is days since 1970. Unlike `pl.Series`, it never guesses from the values. */
+/**
+ * A typed column from plain values, each converted exactly or refused. A date may be days since 1970. Unlike
+ * `pl.Series`, it never guesses from the values.
+ */
 export function seriesOf(name: string, type: TypeName, values: readonly unknown[]): Series {
-  const cells = Array.from(values, (value) => value ?? null);
+  const convert = exactly[type];
+  let hasLongIntegers = false;
+  const cells = Array.from(values, (value, index) => {
+    const cell = value == null ? null : convert(value);
+    hasLongIntegers ||= typeof cell === "bigint";
+    if (cell !== undefined) return cell;
+    // The value itself is not shown, because it may be a name and errors are logged.
+    const kind = value instanceof Date ? "Date" : typeof value;
+    throw new TypeError(
+      `Column ${name}, row ${index + 1}: this ${kind} cannot be stored exactly as ${type}. Give ${ACCEPTED[type]}.`,
+    );
+  });
   if (type === "text") return pl.Series(name, cells as string[], pl.String);
-  const numbers = cells.map((value) => (value === null ? null : Number(value)));
-  const series = pl.Series(name, numbers as number[], pl.Float64);
+  if (hasLongIntegers) return seriesOf(name, "text", cells).cast(pl.Int64, true);
+  const series = pl.Series(name, cells as number[], pl.Float64);
   return (type === "date" ? series.cast(pl.Int32) : series).cast(polarsTypes[type]);
 }
 
@@ -61,10 +76,20 @@ export function stack(frames: readonly DataFrame[]): DataFrame {
     .collectSync();
 }
 
-/** A frame's rows as plain records, with each date as days since 1970. Only for small frames. */
-export function recordsOf<Row>(frame: DataFrame): Row[] {
+const DATE_FORMS = {
+  days: (dates: Series): unknown[] => dates.cast(pl.Int32).toArray(),
+  text: (dates: Series): unknown[] => dates.cast(pl.String).toArray(),
+  Date: (dates: Series): unknown[] =>
+    DATE_FORMS.days(dates).map((day) => (day === null ? null : new Date(Number(day) * 86_400_000))),
+};
+
+/**
+ * A frame's rows as plain records. Only for small frames. Each date is days since 1970, unless `dates` asks for text
+ * such as 2024-09-02, or for a Date at midnight UTC.
+ */
+export function recordsOf<Row>(frame: DataFrame, { dates = "days" }: { dates?: keyof typeof DATE_FORMS } = {}): Row[] {
   const columns = frame.getColumns().map((series) => {
-    const values = (series.dtype.equals(pl.Date) ? series.cast(pl.Int32) : series).toArray() as unknown[];
+    const values = series.dtype.equals(pl.Date) ? DATE_FORMS[dates](series) : (series.toArray() as unknown[]);
     return [series.name, values] as const;
   });
   return Array.from({ length: frame.height }, (_, index) => {
