@@ -9,20 +9,21 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 const KEEP_MS = 7 * 86_400_000;
 
-// Every run loads these, and opening their hundreds of files one by one takes longer than a run with nothing to do.
-const INLINED = [
-  "bullmq",
-  "ioredis",
-  "zod",
-  "pino",
-  "commander",
-  "hyparquet",
-  "hysnappy",
-  "csv-parse",
-  "cli-table3",
-  "picocolors",
-  "fastest-levenshtein",
-];
+// Node loads these through `require` in about half the time that `import` takes.
+const REQUIRED = /^(bullmq|ioredis|zod|pino|commander|cli-table3|csv-parse\/sync)$/;
+
+/** Libraries stay in node_modules, so that updating one there changes what runs. */
+const requiredPackages = {
+  name: "required",
+  setup(build) {
+    build.onResolve({ filter: REQUIRED }, ({ path, namespace }) =>
+      namespace === "required" ? { path, external: true } : { path, namespace: "required" },
+    );
+    build.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = require("${path}");`,
+    }));
+  },
+};
 
 /** Returns the URL of the command's entry point, building it first if the sources have changed. */
 export async function build({ keepMs = KEEP_MS } = {}) {
@@ -46,25 +47,24 @@ async function bundle(hash) {
   const esbuild = await import("esbuild");
   const outdir = join(dist, `${hash}.${process.pid}`);
   const common = { absWorkingDir: root, outdir, bundle: true, logLevel: "error" };
-  const external = Object.keys(JSON.parse(readFileSync(join(root, "package.json"))).dependencies).filter(
-    (name) => !INLINED.includes(name),
-  );
-  const { metafile } = await esbuild.build({
+  await esbuild.build({
     ...common,
-    entryPoints: { cli: "src/cli/main.ts", index: "src/index.ts", sandbox: "src/runner/sandbox-main.ts" },
+    entryPoints: {
+      cli: "src/cli/main.ts",
+      index: "src/index.ts",
+      sandbox: "src/runner/sandbox-main.ts",
+      origins: "src/project/origins.ts",
+    },
     platform: "node",
     format: "esm",
     target: "node20",
-    external: [...external, "msgpackr-extract", "bullmq-otel", "pg", "redis"],
-    mainFields: ["module", "main"],
+    packages: "external",
+    plugins: [requiredPackages],
     splitting: true,
-    metafile: true,
-    minifyWhitespace: true,
     banner: {
       js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
     },
   });
-  writeFileSync(join(outdir, "THIRD-PARTY-LICENCES.txt"), licencesOf(Object.keys(metafile.inputs)));
   await esbuild.build({
     ...common,
     entryPoints: {
@@ -81,16 +81,6 @@ async function bundle(hash) {
     // Another process may have finished the same build first.
     if (!existsSync(join(dist, hash))) throw error;
   }
-}
-
-function licencesOf(inputs) {
-  const packages = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
-  const texts = [...packages].sort().map((dir) => {
-    const file = readdirSync(join(root, dir)).find((name) => /^licen[cs]e/i.test(name));
-    const { name, version, license } = JSON.parse(readFileSync(join(root, dir, "package.json")));
-    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(root, dir, file), "utf8") : ""}`;
-  });
-  return texts.join(`\n${"-".repeat(80)}\n`);
 }
 
 function makeCurrent(hash, keepMs) {

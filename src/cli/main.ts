@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { withPlaceAndCauses } from "../project/place.ts";
 import { InputError, UsageError, explain } from "../support/errors.ts";
 import { printable } from "../support/text.ts";
 import { buildProgram } from "./program/index.ts";
@@ -18,6 +19,8 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const isExpected = error instanceof InputError || error instanceof UsageError;
   const detail = !isExpected && process.env.ROLLCALL_DEBUG ? (error as Error).stack : undefined;
-  process.stderr.write(`${printable(detail ?? explain(error))}\n`);
+  process.stderr.write(
+    `${printable(detail ?? (isExpected ? explain(error) : withPlaceAndCauses(explain(error), error)))}\n`,
+  );
   return error instanceof UsageError ? 2 : 1;
 }

@@ -9,11 +9,12 @@ export const locate = (nameOrFile: string): PipelineRef =>
 
 export const run = (nameOrFile: string, options: RunOptions): Promise<void> => start(locate(nameOrFile), options);
 
-/** Task processes start before this one imports anything heavy, so that all of them load at once. */
+/** One task process starts before this one imports anything heavy, so that both load at once. */
 export async function start(ref: PipelineRef, options: RunOptions): Promise<void> {
   const signal = stopSignal();
   const concurrency = options.concurrency ?? defaultConcurrency();
-  const sandboxes = openSandboxes({ count: options.worker && !options.dryRun ? concurrency : 0, ref });
+  const sandboxes = openSandboxes(ref);
+  if (options.worker && !options.dryRun) sandboxes.warm(1);
   try {
     await (await import("./launch.ts")).launch(ref, { ...options, concurrency }, sandboxes, signal);
   } finally {

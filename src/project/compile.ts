@@ -1,19 +1,21 @@
 import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
-import { dirname, extname, isAbsolute, join, relative } from "node:path";
+import { basename, dirname, extname, isAbsolute, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, Loader, Plugin } from "esbuild";
 import { InputError } from "../support/errors.ts";
 import { digest, listFolder, readScratch, remove, replaceFile, runtimeDir } from "../support/files.ts";
+import { type Fingerprints, areUnchanged, notePackage } from "./packages.ts";
 import { buildDir } from "./paths.ts";
 
+const ORIGINS = "rollcall-etl/origins";
 const KEEP_MS = 7 * 86_400_000;
 
 export interface Compiled {
   bundle: string;
   /** Every file that went in, relative to the pipeline's folder. */
   modules: Record<string, { hash: string; imports: string[] }>;
-  /** The `package.json` of each npm package that it imports, with its fingerprint. */
-  packages: Record<string, string>;
+  /** The files of npm packages that it imports, and the `package.json` of those and of all that they need. */
+  packages: Fingerprints;
 }
 
 /** Bundles a pipeline and its tasks into one module, or finds that done already for the files as they are now. */
@@ -33,12 +35,8 @@ export async function compile(entry: string): Promise<Compiled> {
 }
 
 function isCurrent({ bundle, modules, packages }: Compiled, dir: string): boolean {
-  const matches = (path: string, hash: string): boolean => existsSync(path) && digest(readFileSync(path)) === hash;
-  return (
-    existsSync(bundle) &&
-    Object.entries(modules).every(([path, { hash }]) => matches(join(dir, path), hash)) &&
-    Object.entries(packages).every(([path, hash]) => matches(path, hash))
-  );
+  const own = Object.entries(modules).map(([path, { hash }]) => [join(dir, path), hash]);
+  return existsSync(bundle) && areUnchanged({ ...Object.fromEntries(own), ...packages });
 }
 
 async function bundle(entry: string, builds: string): Promise<Compiled> {
@@ -61,7 +59,7 @@ async function bundle(entry: string, builds: string): Promise<Compiled> {
       metafile: true,
       write: false,
       logLevel: "silent",
-      plugins: [externalPackages(packages), hashAsLoaded(hashes, dir)],
+      plugins: [externalPackages(packages), ownModules(hashes, dir)],
     });
     const [map, script] = outputFiles;
     const bundle = join(builds, `${digest(script.text + map.text)}.mjs`);
@@ -84,18 +82,31 @@ async function bundle(entry: string, builds: string): Promise<Compiled> {
 }
 
 /** Fingerprints the very bytes that are compiled, so an edit made meanwhile is not missed. */
-function hashAsLoaded(hashes: Map<string, string>, dir: string): Plugin {
+function ownModules(hashes: Map<string, string>, dir: string): Plugin {
   const loaders: Record<string, Loader> = { ".ts": "ts", ".mts": "ts", ".cts": "ts", ".json": "json", ".txt": "text" };
   return {
-    name: "hash",
+    name: "modules",
     setup: (build) =>
-      build.onLoad({ filter: /./ }, ({ path }) => {
+      build.onLoad({ filter: /./ }, async ({ path }) => {
         const contents = readFileSync(path);
+        const loader = loaders[extname(path)] ?? "js";
         hashes.set(relative(dir, path), digest(contents));
-        return { contents, loader: loaders[extname(path)] ?? "js" };
+        // An import would turn CommonJS into a module. A file that does not parse is reported by the build itself.
+        const alone = await build.esbuild
+          .build({ stdin: { contents, loader }, metafile: true, write: false, logLevel: "silent" })
+          .catch(() => undefined);
+        const isModule = alone?.metafile.inputs["<stdin>"].format === "esm";
+        return { contents: isModule ? `${contents}${notingExports(path, dir)}` : contents, loader };
       }),
   };
 }
+
+/** Ends a module, so that `origins.ts` learns which functions are its own. */
+const notingExports = (path: string, dir: string): string => `
+;import { noteExports as __noteExports } from "${ORIGINS}";
+import * as __exports from ${JSON.stringify(`./${basename(path)}`)};
+__noteExports(import.meta.url, ${JSON.stringify(relative(dir, path))}, __exports);
+`;
 
 /** The bundle lives outside the project, so packages are imported by their full paths. */
 function externalPackages(packages: Compiled["packages"]): Plugin {
@@ -109,10 +120,12 @@ function externalPackages(packages: Compiled["packages"]): Plugin {
       build.onResolve({ filter: /^[^./]/ }, async ({ path, resolveDir, kind, pluginData }) => {
         if (pluginData) return undefined;
         if (path === "rollcall-etl") return external(join(buildDir, "index.js"));
+        if (path === ORIGINS) return external(join(buildDir, "origins.js"));
         const found = await build.resolve(path, { resolveDir, kind, pluginData: true });
         const [root] = /^.*\/node_modules\/(@[^/]+\/)?[^/]+/.exec(found.path) ?? [];
         if (!root || !isAbsolute(root)) return undefined;
-        packages[join(root, "package.json")] = digest(readFileSync(join(root, "package.json")));
+        packages[found.path] = digest(readFileSync(found.path));
+        notePackage(root, packages);
         return external(found.path);
       }),
   };

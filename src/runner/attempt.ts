@@ -13,11 +13,17 @@ export async function attemptJob(sandboxes: Sandboxes, ticket: Ticket, attempt: 
   const leases = dirname(dirname(ticket.work));
   if (!existsSync(leases)) return { kind: "declined", message: `it cannot see ${dirname(leases)}` };
   if (!holderOf(ticket.work)) return { kind: "abandoned", message: "its run has ended" };
-  const { output, ...outcome } = await sandboxes.attempt(ticket);
-  if (output) {
-    const { log, close } = openLog(join(dirname(leases), "runs", ticket.run), ticket.run);
-    log.info({ task: ticket.label, attempt }, output.trimEnd());
+  const { log, close } = openLog(join(dirname(leases), "runs", ticket.run), ticket.run);
+  let unfinished = "";
+  const logLines = (text: string): void => {
+    const lines = (unfinished + text).split("\n");
+    unfinished = lines.pop()!;
+    for (const line of lines) log.info({ task: ticket.label, attempt, isPrinted: true }, line);
+  };
+  try {
+    return await sandboxes.attempt(ticket, logLines);
+  } finally {
+    if (unfinished) logLines("\n");
     close();
   }
-  return outcome;
 }

@@ -36,8 +36,14 @@ export interface JobFile {
   cache: string;
 }
 
-/** How one attempt ended. A fault may pass and is tried again. A declined job is left for another worker. */
+/**
+ * How one attempt ended. A fault may pass and is tried again; bad input, of data or of code, is not. A declined job is
+ * left for another worker.
+ */
 export type Outcome = { kind: "done" } | { kind: "bad-input" | "fault" | "declined" | "abandoned"; message: string };
+
+/** What a sandbox tells its parent. A stale one has loaded an npm package that has since changed, and takes no job. */
+export type Report = { printed: string } | { isStale: true } | { outcome: Outcome; isReusable: boolean };
 
 export const RETRIES = { attempts: 3, backoffMs: 500 };
 

@@ -15,6 +15,8 @@ export interface LogLine {
   run: string;
   task?: string;
   attempt?: number;
+  /** It is a line that the task printed. */
+  isPrinted?: boolean;
   msg: string;
 }
 

@@ -7,12 +7,13 @@ import { type Loaded, loadPipeline } from "../project/load.ts";
 import { ownCopy } from "../project/locate.ts";
 import { describeFile } from "../sources/find/find.ts";
 import { openSource } from "../sources/open.ts";
-import { InputError, explain, messageOf } from "../support/errors.ts";
+import { InputError, messageOf } from "../support/errors.ts";
 import { randomId, readScratch, remove } from "../support/files.ts";
 import { stack } from "../support/frames.ts";
 import { writeTable } from "../warehouse/write.ts";
 import { type JobResult, commit, readFrame, writeFrames } from "./cache.ts";
 import { runChecks } from "./checks.ts";
+import { outcomeOf } from "./faults.ts";
 import { type Argument, type JobFile, type Outcome, type Ticket, jobFile } from "./job.ts";
 import { watchParams, withClock } from "./reads.ts";
 
@@ -47,9 +48,7 @@ export async function perform(ticket: Ticket): Promise<Outcome> {
     commit(draft, entry, { ...result, milliseconds: Math.round(performance.now() - startedAt) });
     return { kind: "done" };
   } catch (error) {
-    if (error instanceof InputError) return { kind: "bad-input", message: error.message };
-    const place = loaded.placeOf(error);
-    return { kind: "fault", message: explain(error) + (place ? ` (at ${place})` : "") };
+    return outcomeOf(error);
   } finally {
     remove(draft);
   }

@@ -6,7 +6,7 @@ import type { PipelineRef } from "../project/locate.ts";
 import { buildDir } from "../project/paths.ts";
 import { holderOf } from "../support/lease.ts";
 import { killGroup, spawnTethered } from "../support/tether.ts";
-import type { Outcome, Ticket } from "./job.ts";
+import type { Outcome, Report, Ticket } from "./job.ts";
 
 const IDLE_MS = 60_000;
 const WATCH_MS = 200;
@@ -20,14 +20,15 @@ export const defaultConcurrency = (): number => Math.min(4, availableParallelism
 
 /** A pool of task processes. It grows to however many attempts are made at once. */
 export interface Sandboxes {
-  /** `output` is the end of what the task printed. */
-  attempt(ticket: Ticket): Promise<Outcome & { output: string }>;
+  attempt(ticket: Ticket, onPrinted: (text: string) => void): Promise<Outcome>;
+  /** Starts processes until there are this many, to load while the run is still planning. */
+  warm(count: number): void;
   /** Kills every process. An attempt under way ends as declined. */
   close(): Promise<void>;
 }
 
-/** With `warm`, that many processes start now and load a pipeline while the run is still planning. */
-export function openSandboxes(warm?: { count: number; ref: PipelineRef }): Sandboxes {
+/** Each process loads the `expected` pipeline as it starts. */
+export function openSandboxes(expected?: PipelineRef): Sandboxes {
   const all = new Set<ChildProcess>();
   const idle = new Map<ChildProcess, NodeJS.Timeout>();
   let isClosed = false;
@@ -36,22 +37,27 @@ export function openSandboxes(warm?: { count: number; ref: PipelineRef }): Sandb
   const rest = (child: ChildProcess): unknown =>
     idle.set(child, setTimeout(() => killGroup(take(child)), IDLE_MS).unref());
   const start = (): ChildProcess => {
-    const child = spawnSandbox(warm?.ref);
+    const child = spawnSandbox(expected);
     all.add(child);
     child.once("exit", () => all.delete(take(child)));
     return child;
   };
-  for (let i = 0; i < (warm?.count ?? 0); i++) rest(start());
+
+  async function attempt(ticket: Ticket, onPrinted: (text: string) => void): Promise<Outcome> {
+    const stopping = { kind: "declined", message: "it is stopping" } as const;
+    if (isClosed) return stopping;
+    const child = take([...idle.keys()].at(-1) ?? start());
+    const ending = await supervise(child, ticket, onPrinted);
+    if ("outcome" in ending && ending.isReusable && child.connected) rest(child);
+    else killGroup(child);
+    if ("isStale" in ending) return attempt(ticket, onPrinted);
+    return isClosed && ending.outcome.kind === "fault" ? stopping : ending.outcome;
+  }
 
   return {
-    async attempt(ticket) {
-      const stopping = { kind: "declined", message: "it is stopping", output: "" } as const;
-      if (isClosed) return stopping;
-      const child = take([...idle.keys()].at(-1) ?? start());
-      const { outcome, isReusable } = await supervise(child, ticket);
-      if (isReusable) rest(child);
-      else killGroup(child);
-      return isClosed && outcome.kind === "fault" ? stopping : outcome;
+    attempt,
+    warm(count) {
+      while (!isClosed && all.size < count) rest(start());
     },
     async close() {
       isClosed = true;
@@ -69,14 +75,16 @@ function spawnSandbox(ref?: PipelineRef): ChildProcess {
   return child;
 }
 
-type Supervised = { outcome: Outcome & { output: string }; isReusable: boolean };
+type Ending = Exclude<Report, { printed: string }>;
 
-function supervise(child: ChildProcess, ticket: Ticket): Promise<Supervised> {
+function supervise(child: ChildProcess, ticket: Ticket, onPrinted: (text: string) => void): Promise<Ending> {
   return new Promise((resolve) => {
+    // Only native code writes here, such as Polars when it panics.
     let output = "";
     const deadline = Date.now() + ticket.timeoutSeconds * 1000;
     const onOutput = (text: Buffer): unknown => (output = (output + text.toString()).slice(-OUTPUT_KEPT));
-    const onMessage = (outcome: Outcome): unknown => setImmediate(finish, outcome, true);
+    const onMessage = (report: Report): void => ("printed" in report ? onPrinted(report.printed) : end(report));
+    const finish = (outcome: Outcome): void => end({ outcome, isReusable: false });
     const onExit = (code: number | null, signal: string | null): void => {
       const panic = /panicked at.*\n(.*)/.exec(output)?.[1];
       const cause = panic ? `: ${panic}` : signal === "SIGKILL" ? ", perhaps for want of memory" : "";
@@ -91,11 +99,12 @@ function supervise(child: ChildProcess, ticket: Ticket): Promise<Supervised> {
       });
     }, WATCH_MS);
 
-    function finish(outcome: Outcome, isAlive = false): void {
+    function end(ending: Ending): void {
       clearInterval(watch);
       child.off("message", onMessage).off("exit", onExit);
       for (const stream of [child.stdout, child.stderr]) stream?.off("data", onOutput);
-      resolve({ outcome: { ...outcome, output }, isReusable: isAlive && child.connected });
+      if (output) onPrinted(output);
+      resolve(ending);
     }
 
     for (const stream of [child.stdout, child.stderr]) stream?.on("data", onOutput);
