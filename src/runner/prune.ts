@@ -9,7 +9,7 @@ const RUNS_KEPT = 100;
 
 /** Keeps the disk bounded. The cache keeps what the last success used, and what a retry of this run would. */
 export function prune(home: Home, lease: Lease, run: RunRecord): void {
-  const success = run.state === "succeeded" ? run : lastSuccess(home);
+  const success = run.version ? run : lastSuccess(home);
   const keys = [run, success].flatMap((kept) => kept?.tasks.flatMap(({ jobs }) => jobs.map(({ key }) => key)) ?? []);
   const used = new Set(keys);
   for (const key of listFolder(home.cache)) if (!used.has(key)) lease.discard(join(home.cache, key));

@@ -45,7 +45,7 @@ function stageTable(table: StoredTable, from: string, stage: string, home: Home,
   for (const folder of folders) flush(folder);
 }
 
-function linkOrCopy(from: string, to: string): void {
+export function linkOrCopy(from: string, to: string): void {
   try {
     fs.linkSync(from, to);
   } catch (error) {
