@@ -1,0 +1,147 @@
+import type { Codes } from "./field.ts";
+import type { Grid } from "./grid.ts";
+import { firstPassing, passing } from "./search.ts";
+
+/** How cells are gathered: their rows into groups, and their columns into bins. */
+export interface Grouping {
+  /** For each column. A bin's columns are next to each other. */
+  bins: ArrayLike<number>;
+  /** For each column, where a row's group can differ from one stretch of columns to the next. */
+  periods?: ArrayLike<number>;
+  groups: number;
+  /** Negative leaves the row out. */
+  groupOf(row: number, period: number): number;
+}
+
+/** One position for each group and bin that has a cell, in that order. */
+export interface Sums<Measure extends string> {
+  group: Uint32Array;
+  bin: Uint32Array;
+  /** How many of the cells pass each measure's test. */
+  counts: Record<Measure, Int32Array>;
+}
+
+interface Run {
+  key: number;
+  from: number;
+  to: number;
+}
+
+function runsOf(keys: ArrayLike<number>): Run[] {
+  const runs: Run[] = [];
+  for (let at = 0; at < keys.length; at++) {
+    if (at > 0 && keys[at] === keys[at - 1]) runs[runs.length - 1].to++;
+    else runs.push({ key: keys[at], from: at, to: at + 1 });
+  }
+  return runs;
+}
+
+const sizeOf = (bins: ArrayLike<number>): number => Array.from(bins).reduce((most, bin) => Math.max(most, bin + 1), 0);
+
+/** A group-by over a grid: one pass, however many measures there are. */
+export function sumCells<Value, Measure extends string>(
+  grid: Grid<Value>,
+  measures: Record<Measure, (value: Value) => boolean>,
+  { bins, periods, groups, groupOf }: Grouping,
+  isWanted: (value: Value) => boolean = () => true,
+): Sums<Measure> {
+  const names = Object.keys(measures) as Measure[];
+  // Values that every test treats alike are counted as one class. Class 0 is the empty cell.
+  const patterns = grid.values.map((value) =>
+    [isWanted, ...names.map((name) => measures[name])].map((test) => Number(test(value))).join(""),
+  );
+  const classes = ["", ...new Set(patterns)];
+  const classOf = Int32Array.from([0, ...patterns.map((pattern) => classes.indexOf(pattern))]);
+  const passingTest = (test: number): Int32Array =>
+    Int32Array.from([...classes.keys()].filter((at) => classes[at][test] === "1"));
+
+  const binCount = sizeOf(bins);
+  const offsets = Int32Array.from(bins, (bin) => bin * classes.length);
+  const tallies = new Int32Array(groups * binCount * classes.length);
+  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }];
+  for (let row = 0; row < grid.height; row++) {
+    for (const { key, from, to } of runs) {
+      const base = groupOf(row, key) * binCount * classes.length;
+      if (base >= 0) tally(grid.cells, row * grid.width, from, to, classOf, offsets, tallies, base);
+    }
+  }
+
+  const slots = filledSlots(tallies, classes.length, passingTest(0));
+  const counts = names.map((name, i) => [name, sumClasses(tallies, classes.length, slots, passingTest(i + 1))]);
+  return {
+    group: slots.map((slot) => slot / binCount),
+    bin: slots.map((slot) => slot % binCount),
+    counts: Object.fromEntries(counts),
+  };
+}
+
+function tally(
+  cells: Codes,
+  start: number,
+  from: number,
+  to: number,
+  classOf: Int32Array,
+  offsets: Int32Array,
+  tallies: Int32Array,
+  base: number,
+): void {
+  for (let column = from; column < to; column++) {
+    const code = cells[(start + column) | 0];
+    if (code !== 0) tallies[(base + offsets[column] + classOf[code]) | 0]++;
+  }
+}
+
+function filledSlots(tallies: Int32Array, classes: number, wanted: Int32Array): Uint32Array {
+  const slots = new Uint32Array(tallies.length / classes);
+  let filled = 0;
+  for (let slot = 0; slot < slots.length; slot++) {
+    let any = 0;
+    for (let i = 0; i < wanted.length; i++) any |= tallies[slot * classes + wanted[i]];
+    if (any !== 0) slots[filled++] = slot;
+  }
+  return slots.slice(0, filled);
+}
+
+function sumClasses(tallies: Int32Array, classes: number, slots: Uint32Array, wanted: Int32Array): Int32Array {
+  const sums = new Int32Array(slots.length);
+  for (const one of wanted) for (let at = 0; at < slots.length; at++) sums[at] += tallies[slots[at] * classes + one];
+  return sums;
+}
+
+/** How many rows of a group have a cell in a bin that passes a test. No bin may span two periods. */
+export function countRows<Value>(
+  grid: Grid<Value>,
+  test: (value: Value) => boolean,
+  { bins, periods, groups, groupOf }: Grouping,
+): (group: number, bin: number) => number {
+  const [passes, binCount] = [passing(grid, test), sizeOf(bins)];
+  const counts = new Int32Array(groups * binCount);
+  const edges = Int32Array.from(runsOf(bins), ({ to }) => to);
+  const binOf = Int32Array.from(bins);
+  const runs = (periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }]).map((run) => ({
+    ...run,
+    ends: edges.filter((end) => end > run.from && end <= run.to),
+  }));
+  for (let row = 0; row < grid.height; row++) {
+    for (const { key, from, ends } of runs) {
+      const base = groupOf(row, key) * binCount;
+      if (base >= 0) countBins(grid.cells, passes, row * grid.width, from, ends, binOf, counts, base);
+    }
+  }
+  return (group, bin) => counts[group * binCount + bin];
+}
+
+function countBins(
+  cells: Codes,
+  passes: Uint8Array,
+  start: number,
+  from: number,
+  ends: Int32Array,
+  binOf: Int32Array,
+  counts: Int32Array,
+  base: number,
+): void {
+  for (let i = 0; i < ends.length; from = ends[i++]) {
+    if (firstPassing(cells, passes, start + from, start + ends[i]) >= 0) counts[base + binOf[from]]++;
+  }
+}
