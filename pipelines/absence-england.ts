@@ -2,7 +2,8 @@ import { definePipeline, z } from "rollcall-etl";
 import { ingestAbsence } from "../tasks/absence-england/ingest.ts";
 import { levelsAgree } from "../tasks/absence-england/levels.ts";
 import { absence } from "../tasks/absence-england/source.ts";
-import { regionTrends, summariseAbsence } from "../tasks/absence-england/summarise.ts";
+import { summariseAbsence } from "../tasks/absence-england/summarise.ts";
+import { regionTrends } from "../tasks/absence-england/trend.ts";
 import { questions } from "../tasks/absence-england/questions.ts";
 import { report } from "../tasks/absence-england/report.ts";
 import * as tables from "../tasks/absence-england/tables.ts";
@@ -19,13 +20,14 @@ export default definePipeline({
   questions,
 })
   .task("ingest", { inputs: ["absence"], run: ingestAbsence, checks: accountChecks })
-  .task("summarise", { inputs: ["ingest.rows"], run: summariseAbsence, checks: { warn: [levelsAgree] } })
-  .task("trend", { inputs: ["summarise.regions"], run: regionTrends })
+  .task("summarise", { inputs: ["ingest.places"], run: summariseAbsence, checks: { warn: [levelsAgree] } })
+  .task("trend", { inputs: ["summarise.regions", "summarise.typesByRegion"], run: regionTrends })
 
   .persist("ingest.rows", tables.fact)
   .persist("summarise.authorities", tables.authorities)
   .persist("summarise.regions", tables.regions)
   .persist("summarise.schoolTypes", tables.schoolTypes)
+  .persist("summarise.byTerm", tables.byTerm)
   .persist("summarise.reasons", tables.reasons)
   .persist("summarise.typesByRegion", tables.typesByRegion)
   .persist("trend", tables.trend)

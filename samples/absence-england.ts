@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { groupRows } from "rollcall-etl";
-import { COLUMNS, REASONS } from "../tasks/absence-england/source.ts";
+import { COLUMNS, LATER_REASONS, REASONS } from "../tasks/absence-england/source.ts";
 import { type Random, seeded } from "./random.ts";
 
 type Row = Record<string, string | number>;
@@ -15,7 +15,8 @@ const REGIONS = {
 };
 const TYPES = { "State-funded primary": [240, 0.045], "State-funded secondary": [900, 0.062], Special: [100, 0.099] };
 const SHARES = [0.52, 0.06, 0.01, 0.006, 0.002, 0.03, 0.004, 0.018, 0.07, 0.08, 0.015, 0.175, 0.01];
-const COUNTS = Object.keys(COLUMNS).filter((name) => COLUMNS[name][0] === "integer" && name !== "time_period");
+const NAMES = Object.keys(COLUMNS).filter((name) => name !== "school_name" && !(name.slice(5) in LATER_REASONS));
+const COUNTS = NAMES.filter((name) => COLUMNS[name][0] === "integer" && name !== "time_period");
 
 /** Writes the DfE's layout for invented places: schools, and the three levels above them with their totals. */
 export function writeAbsence(dir: string, { seed }: { seed: number }): void {
@@ -51,9 +52,8 @@ export function writeAbsence(dir: string, { seed }: { seed: number }): void {
     ...rollUp(schools, "Local authority", ["region_name", "old_la_code", "la_name"]),
     ...schools,
   ];
-  const names = Object.keys(COLUMNS);
-  const lines = rows.map(withPercentages).map((row) => names.map((name) => row[name] ?? "").join(","));
-  writeFileSync(join(dir, "absence.csv.gz"), gzipSync([names.join(","), ...lines, ""].join("\n")));
+  const lines = rows.map(withPercentages).map((row) => NAMES.map((name) => row[name] ?? "").join(","));
+  writeFileSync(join(dir, "absence.csv.gz"), gzipSync([NAMES.join(","), ...lines, ""].join("\n")));
 }
 
 function countsOf(random: Random, size: number, rate: number, year: number): Row {

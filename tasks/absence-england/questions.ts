@@ -1,12 +1,14 @@
-import { type DataFrame, type Question, type Tables, frameOf, pl, recordsOf } from "rollcall-etl";
+import { type DataFrame, type Question, type Tables, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
 import { percentage, strictSum } from "../shared/expressions.ts";
 import { isAmong, share, valuesOf } from "../shared/presenting.ts";
 import { periodLabel } from "../shared/years.ts";
+import { WHOLE_YEAR, yearLabel } from "./terms.ts";
 
 const authority = { choices: valuesOf("absence_by_authority", "la_name") };
 const year = {
   label: "Year",
   choices: (tables: Tables) => valuesOf("absence_by_school_type", "time_period")(tables).map(Number).map(periodLabel),
+  default: (years: string[]) => years.at(-1),
 };
 const inYear = (table: DataFrame, chosen: string[]): DataFrame =>
   table.filter(
@@ -15,6 +17,19 @@ const inYear = (table: DataFrame, chosen: string[]): DataFrame =>
       chosen.map((label) => label.replace("-", "")),
     ),
   );
+
+type Note = (message: string) => void;
+
+/** Passes rows on, having said which of them are for part of a year. */
+function notingTerms(rows: DataFrame, note: Note, place?: string): DataFrame {
+  type Row = { time_period: number; terms?: string } & Record<string, string>;
+  const parts = recordsOf<Row>(rows).filter(({ terms = WHOLE_YEAR }) => terms !== WHOLE_YEAR);
+  const labels = [...groupRows(parts, yearLabel)].map(([label, alike]) =>
+    place && alike.length <= 3 ? `${label} for ${alike.map((row) => row[place]).join(" and ")}` : label,
+  );
+  if (labels.length > 0) note(`Part years, not to be compared with whole ones: ${labels.join("; ")}.`);
+  return rows;
+}
 
 const COMPARED = [
   "num_schools",
@@ -25,8 +40,9 @@ const COMPARED = [
   "overall_sessions_per_pupil",
 ];
 
-function compareAuthorities(tables: Tables, chosen: Record<string, string[]>): DataFrame {
-  const rows = inYear(tables("absence_by_authority"), chosen.year);
+function compareAuthorities(tables: Tables, chosen: Record<string, string[]>, note: Note): DataFrame {
+  const both = tables("absence_by_authority").filter(isAmong("la_name", [...chosen.first, ...chosen.second]));
+  const rows = notingTerms(inYear(both, chosen.year), note, "la_name");
   // An authority that did not exist that year has no row, and so no figures.
   const [first = {}, second = {}] = [chosen.first, chosen.second].map(
     (name) => recordsOf<Record<string, number | null>>(rows.filter(isAmong("la_name", name)))[0],
@@ -50,10 +66,13 @@ export const questions: Question[] = [
     name: "enrolments",
     title: "Enrolments by year for chosen authorities",
     prompts: { authorities: { ...authority, label: "Authorities", many: true } },
-    answer: (tables, { authorities }) =>
-      tables("absence_by_authority")
-        .filter(isAmong("la_name", authorities))
-        .select("la_name", "time_period", "enrolments", "num_schools"),
+    answer: (tables, { authorities }, note) =>
+      notingTerms(tables("absence_by_authority").filter(isAmong("la_name", authorities)), note, "la_name").select(
+        "la_name",
+        "time_period",
+        "enrolments",
+        "num_schools",
+      ),
   },
   {
     name: "compare-authorities",
@@ -69,11 +88,11 @@ export const questions: Question[] = [
     name: "authorised-absence",
     title: "Authorised absence of a school type in a year, with reasons",
     prompts: { schoolType: { label: "School type", choices: valuesOf("absence_by_school_type", "school_type") }, year },
-    answer(tables, chosen) {
+    answer(tables, chosen, note) {
       const [totals, reasons] = ["absence_by_school_type", "absence_reasons"].map((name) =>
         inYear(tables(name), chosen.year).filter(isAmong("school_type", chosen.schoolType)),
       );
-      const all = totals.select(
+      const all = notingTerms(totals, note).select(
         pl.lit("All authorised absence").alias("reason"),
         pl.col("sess_authorised").alias("sessions"),
         pl.lit(null).cast(pl.Float64).alias("share_percentage"),
@@ -95,8 +114,8 @@ export const questions: Question[] = [
     name: "unauthorised-absence",
     title: "Unauthorised absence in a year, by region or authority",
     prompts: { year, by: { label: "Broken down by", choices: () => ["region", "authority"] } },
-    answer: (tables, { year, by: [place] }) =>
-      inYear(tables(`absence_by_${place}`), year)
+    answer: (tables, { year, by: [place] }, note) =>
+      notingTerms(inYear(tables(`absence_by_${place}`), year), note, place === "region" ? "region_name" : "la_name")
         .select(
           place === "region" ? "region_name" : "la_name",
           "sess_unauthorised",

@@ -1,59 +1,42 @@
-import { type Block, type Report, type Tables, groupRows, recordsOf } from "rollcall-etl";
-import { distinct, percent, qualitySection, rankedBars, share, total, whole } from "../shared/presenting.ts";
+import { type Block, type Report, type ReportContext, type Tables, groupRows, recordsOf } from "rollcall-etl";
+import { distinct, qualitySection, rankedBars, total } from "../shared/presenting.ts";
 import { periodLabel } from "../shared/years.ts";
+import { type Count, type Term, absence, headlines, termSection, yearsOf } from "./figures.ts";
+import { yearLabel } from "./terms.ts";
+import { comparableTerms } from "./trend.ts";
 
-type Count = number | null;
-type Year = { region_name: string; school_type: string; time_period: number } & Record<
-  "attendance_percentage" | "sess_overall" | "sess_possible" | "enrolments" | "num_schools",
-  Count
->;
 type Trend = {
   region_name: string;
   series_note: string | null;
   mean_yearly_attendance: number;
-  attendance_change: number;
+  attendance_change: Count;
   attendance_stddev: Count;
 };
 type Reason = { time_period: number; reason_label: string; sessions: Count };
 
-const absence = (rows: Year[]): Count =>
-  share(
-    total(rows, (row) => row.sess_overall),
-    total(rows, (row) => row.sess_possible),
-  );
-
-export function report(tables: Tables): Report {
-  const regions = recordsOf<Year>(tables("absence_by_region"));
+export function report(tables: Tables, { has }: ReportContext): Report {
+  const regions = yearsOf(tables, "absence_by_region");
   const trends = recordsOf<Trend>(tables("absence_region_trend").sort("rank"));
-  const pairs = recordsOf<Year>(tables("absence_by_type_and_region"));
-  const nation = regions.length > 0 ? regions : recordsOf<Year>(tables("absence_by_school_type"));
-  const periods = distinct(nation, (row) => row.time_period).sort();
-  const [first, latest] = [periods[0], periods.at(-1)].map((period) =>
-    nation.filter((row) => row.time_period === period),
-  );
-  const [firstLabel, latestLabel] = [periods[0], periods.at(-1)].map((period) => periodLabel(period ?? 0));
+  const pairs = yearsOf(tables, "absence_by_type_and_region");
+  const terms = has("absence_by_term") ? recordsOf<Term>(tables("absence_by_term")) : [];
+  const nation = regions.length > 0 ? regions : yearsOf(tables, "absence_by_school_type");
+  const compared = comparableTerms(regions);
+  const alike = regions.filter((row) => row.terms === compared);
+  const periods = distinct(alike, (row) => row.time_period).sort();
+  const latest = nation.toSorted((a, b) => a.time_period - b.time_period).at(-1) ?? { time_period: 0 };
   const names = trends.map((trend) => trend.region_name);
   const types = distinct(pairs, (row) => row.school_type);
   const reasons = groupRows(
-    recordsOf<Reason>(tables("absence_reasons")).filter((row) => row.time_period === periods.at(-1)),
+    recordsOf<Reason>(tables("absence_reasons")).filter((row) => row.time_period === latest.time_period),
     (row) => row.reason_label,
   );
   const caveat = trends.find((trend) => trend.series_note)?.series_note ?? undefined;
 
-  const figures = [
-    {
-      label: `Absence in ${latestLabel}`,
-      value: percent(absence(latest)),
-      detail: `${percent(absence(first))} in ${firstLabel}`,
-    },
-    { label: "Schools", value: whole(total(latest, (row) => row.num_schools)) },
-    { label: "Enrolments", value: whole(total(latest, (row) => row.enrolments)) },
-  ];
   const series = names.map((name) => ({
     name,
     values: periods.map(
       (period) =>
-        regions.find((row) => row.region_name === name && row.time_period === period)?.attendance_percentage ?? null,
+        alike.find((row) => row.region_name === name && row.time_period === period)?.attendance_percentage ?? null,
     ),
   }));
   const points = trends.map(({ region_name: label, mean_yearly_attendance: value, attendance_stddev: spread }) => ({
@@ -68,6 +51,7 @@ export function report(tables: Tables): Report {
       title: "Attendance each year",
       caption: caveat,
       unit: "%",
+      labelHeading: "Year",
       labels: periods.map(periodLabel),
       series,
     },
@@ -101,7 +85,7 @@ export function report(tables: Tables): Report {
       values,
     },
     rankedBars(
-      `Sessions missed in ${latestLabel}, by reason`,
+      `Sessions missed in ${yearLabel(latest)}, by reason`,
       [...reasons],
       ([label]) => label,
       ([, rows]) => total(rows, (row) => row.sessions),
@@ -110,8 +94,9 @@ export function report(tables: Tables): Report {
   return {
     title: "Pupil absence in England",
     page: () => [
-      { heading: "At a glance", blocks: [{ kind: "figures", figures }] },
+      { heading: "At a glance", blocks: [{ kind: "figures", figures: headlines(nation, terms) }] },
       { heading: "Regions", blocks: byRegion },
+      ...termSection(terms),
       { heading: "School types and reasons", blocks: byType },
       qualitySection(tables("absence_quality")),
     ],

@@ -1,4 +1,4 @@
-import type { SourceSpec, Table } from "rollcall-etl";
+import type { ColumnType, SourceSpec, Table } from "rollcall-etl";
 
 /** Each reason's column in the source, without its `sess_`. */
 export const REASONS = {
@@ -17,15 +17,32 @@ export const REASONS = {
   unauth_noyet: "No reason yet",
 };
 
+/** Reasons that only later releases have. */
+export const LATER_REASONS = {
+  auth_interview: "Interview",
+  auth_reg_performance: "Regulated performance",
+  auth_temp_reduced_timetable: "Temporary reduced timetable",
+};
+
+/** Whether a column counts the sessions missed for one reason, be it one that we know or not. */
+export const isReason = (column: string): boolean =>
+  /^sess_(un)?auth_/i.test(column) && !/totalreasons|_(rate|perc|percent|percentage)(_|$)|_pa_?\d/i.test(column);
+
 type Columns = Table["columns"];
 
 const KINDS = ["overall", "authorised", "unauthorised"];
 const each = (names: string[], column: (name: string) => [string, Columns[string]]): Columns =>
   Object.fromEntries(names.map(column));
 
-/** The DfE's columns, in its order. */
+const reasonColumns = (reasons: Record<string, string>): Columns =>
+  each(Object.keys(reasons), (reason) => [
+    `sess_${reason}`,
+    ["integer", `Sessions missed: ${reasons[reason].toLowerCase()}`],
+  ]);
+
+/** The columns of the 2018/19 release, in its order, and then those of later ones. */
 export const COLUMNS: Columns = {
-  time_identifier: ["text", "The kind of period"],
+  time_identifier: ["text", "Academic year, or a term. Filter on it before summing"],
   year_breakdown: ["text", "Five or six half terms"],
   time_period: ["integer", "As in 201819"],
   geographic_level: [
@@ -64,24 +81,41 @@ export const COLUMNS: Columns = {
     `sess_${kind}_percent_pa_10_exact`,
     ["number", `sess_${kind}_percent of persistent absentees`],
   ]),
-  ...each(Object.keys(REASONS), (reason) => [
-    `sess_${reason}`,
-    ["integer", `Sessions missed: ${REASONS[reason as keyof typeof REASONS].toLowerCase()}`],
-  ]),
+  ...reasonColumns(REASONS),
   sess_auth_totalreasons: ["integer", "Authorised sessions with a reason"],
   sess_unauth_totalreasons: ["integer", "Unauthorised sessions with a reason"],
   sess_overall_totalreasons: ["integer", "All sessions with a reason"],
+  ...reasonColumns(LATER_REASONS),
+  school_name: ["text", "The school"],
 };
 
 const REQUIRED = ["time_period", "geographic_level", "sess_possible"];
 
+/** Every release has its own choice of columns, but the summaries are thin without these. */
+const EXPECTED = ["school_type", "enrolments", "sess_overall"];
+
+const ALIASES: Record<string, string[]> = {
+  school_type: ["education_phase", "phase_type_grouping"],
+  urn: ["school_urn"],
+  laestab: ["school_laestab"],
+};
+
+/** Any column that is not a measure is read as text, to see whether it splits the pupils into groups. */
+function otherColumns(header: string): ColumnType | undefined {
+  if (isReason(header.trim())) return "integer";
+  return /^(sess|enrol|num)|rate$|percent/i.test(header.trim()) ? undefined : "text";
+}
+
 export const absence: SourceSpec = {
+  // What a download holds beside its data.
+  ignore: /\.meta\.csv$|(^|\/)(data-guidance|supporting-files|ancillary)[/.]/i,
   // The DfE's marks for "not available". They are never 0.
   missing: [":", ".", "x", "z", "c", "u", "k", "low"],
   columns: Object.fromEntries(
     Object.entries(COLUMNS).map(([name, [type]]) => [
       name,
-      { type, optional: !REQUIRED.includes(name), aliases: name === "school_type" ? ["education_phase"] : [] },
+      { type, optional: !REQUIRED.includes(name) && (EXPECTED.includes(name) || "quietly"), aliases: ALIASES[name] },
     ]),
   ),
+  otherColumns,
 };

@@ -8,6 +8,11 @@ const { time_period, region_name, la_name } = COLUMNS;
 const school_type: Columns[string] = ["text", "The type of school. There is no Total row"];
 const counts = ["num_schools", "enrolments", "sess_possible", "sess_overall", "sess_authorised", "sess_unauthorised"];
 
+const terms: Columns[string] = [
+  "text",
+  "The terms that the figures cover: Autumn, Spring, Summer for a whole year. Compare only rows that have the same",
+];
+
 const measures: Columns = {
   ...Object.fromEntries(counts.map((name) => [name, COLUMNS[name]])),
   overall_absence_percentage: ["number", "100 × sess_overall ÷ sess_possible"],
@@ -24,7 +29,16 @@ function byYear(name: string, grain: string, keys: Columns, labels: Columns = {}
     name,
     grain: `${grain} and year`,
     key: [...Object.keys(keys), "time_period"],
-    columns: { ...keys, time_period, ...labels, ...measures },
+    personal: false,
+    columns: {
+      ...keys,
+      time_period,
+      ...labels,
+      ...measures,
+      num_schools: ["integer", "Schools. For a year made of terms, the most in any one"],
+      enrolments: ["integer", "Pupil enrolments. For a year made of terms, the most in any one, and never their sum"],
+      terms,
+    },
   };
 }
 
@@ -33,6 +47,7 @@ export const fact: Table = {
   grain: "source row, in the source's order",
   key: [],
   partitionBy: "time_period",
+  personal: false,
   columns: COLUMNS,
 };
 export const authorities = byYear("absence_by_authority", "local authority", { la_name }, { region_name });
@@ -40,10 +55,19 @@ export const regions = byYear("absence_by_region", "region", { region_name });
 export const schoolTypes = byYear("absence_by_school_type", "school type", { school_type });
 export const typesByRegion = byYear("absence_by_type_and_region", "school type, region", { school_type, region_name });
 
+export const byTerm: Table = {
+  name: "absence_by_term",
+  grain: "school type, year and term, for releases that are by term",
+  key: ["school_type", "time_period", "term"],
+  personal: false,
+  columns: { school_type, time_period, term: ["text", "Autumn, Spring or Summer"], ...measures },
+};
+
 export const reasons: Table = {
   name: "absence_reasons",
   grain: "school type, year and reason",
   key: ["school_type", "time_period", "reason"],
+  personal: false,
   columns: {
     school_type,
     time_period,
@@ -54,6 +78,7 @@ export const reasons: Table = {
     share_percentage: ["number", "Its share of all sessions with a reason"],
     share_of_kind_percentage: ["number", "Its share of those of its kind"],
     sessions_per_pupil: ["number", "Sessions ÷ enrolments"],
+    terms,
   },
 };
 
@@ -61,19 +86,21 @@ export const trend: Table = {
   name: "absence_region_trend",
   grain: "region",
   key: ["region_name"],
+  personal: false,
   columns: {
     region_name,
-    first_period: ["integer", "The first year with figures"],
+    first_period: ["integer", "The first year that is compared"],
     last_period: ["integer", "The last"],
     mean_yearly_attendance: ["number", "The mean of the yearly attendance percentages"],
     pooled_attendance: ["number", "Attendance over all the years' sessions together"],
-    attendance_change: ["number", "The last year's attendance less the first's, in points"],
+    attendance_change: ["number", "The last year's attendance less the first's, in points. Null for a single year"],
     attendance_stddev: ["number", "The sample standard deviation of the yearly percentages"],
     best_year: ["integer", "The year with the highest attendance"],
     rank: ["integer", "1 for the highest mean yearly attendance"],
-    series_note: ["text", "Says so if the years were not all counted the same way"],
+    series_note: ["text", "Says so if years were left out, or were not all counted the same way"],
+    terms: ["text", "The terms that each of the compared years covers"],
   },
 };
 
-export const quality = qualityTable("absence");
-export const quarantine = quarantineTable("absence", Object.keys(COLUMNS));
+export const quality = qualityTable("absence", " and, if there are any, other_levels");
+export const quarantine = quarantineTable("absence", Object.keys(COLUMNS), { personal: false });

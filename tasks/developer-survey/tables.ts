@@ -13,6 +13,7 @@ export const responses: Table = {
   name: "survey_responses",
   grain: "respondent, in the source's order",
   key: [],
+  personal: false,
   columns: {
     country,
     occupation,
@@ -26,6 +27,7 @@ export const occupations: Table = {
   name: "survey_occupations",
   grain: "occupation",
   key: ["occupation"],
+  personal: false,
   columns: { occupation, respondents },
 };
 
@@ -33,6 +35,7 @@ export const countries: Table = {
   name: "survey_country_salary",
   grain: "country",
   key: ["country"],
+  personal: false,
   columns: {
     country,
     respondents,
@@ -45,8 +48,9 @@ export const buckets: Table = {
   name: "survey_salary_buckets",
   grain: "salary bucket",
   key: ["salary_bucket"],
+  personal: false,
   columns: { salary_bucket, respondents },
 };
 
 export const quality = qualityTable("survey");
-export const quarantine = quarantineTable("survey", Object.keys(survey.columns));
+export const quarantine = quarantineTable("survey", Object.keys(survey.columns), { personal: false });

@@ -17,7 +17,7 @@ export const questions: Question[] = [
   {
     name: "dearest-districts",
     title: "The dearest districts in a year",
-    prompts: { year: { label: "Year", choices: valuesOf("price_stats", "year") } },
+    prompts: { year: { label: "Year", choices: valuesOf("price_stats", "year"), default: (years) => years.at(-1) } },
     answer: (tables, { year }) =>
       tables("price_stats")
         .filter(isAmong("year", year))

@@ -7,6 +7,7 @@ export const stats: Table = {
   grain: "year and postcode district",
   key: ["year", "outcode"],
   partitionBy: "year",
+  personal: false,
   columns: {
     outcode: ["text", "The first half of the postcode, as in BN3"],
     count: ["integer", "Sales"],
@@ -23,4 +24,4 @@ export const quality = qualityTable(
   "price",
   ", deletions and no_postcode. A record is collapsed when a later one has its id",
 );
-export const quarantine = quarantineTable("price", Object.keys(sales.columns));
+export const quarantine = quarantineTable("price", Object.keys(sales.columns), { personal: false });

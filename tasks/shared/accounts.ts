@@ -64,6 +64,7 @@ export function qualityTable(prefix: string, otherChecks = ""): Table {
     name: `${prefix}_quality`,
     grain: "check",
     key: ["check_name"],
+    personal: false,
     columns: {
       check_name: ["text", `rows_read, and the parts that add up to it: counted, collapsed, quarantined${otherChecks}`],
       count: ["integer", "How many rows"],
@@ -71,11 +72,13 @@ export function qualityTable(prefix: string, otherChecks = ""): Table {
   };
 }
 
-export function quarantineTable(prefix: string, sourceColumns: string[]): Table {
+/** It holds rows as they were read, so it is personal unless the source is known not to be. */
+export function quarantineTable(prefix: string, sourceColumns: string[], { personal = true } = {}): Table {
   return {
     name: `${prefix}_quarantine`,
     grain: "rejected source row",
     key: ["source_file", "source_row"],
+    personal,
     columns: {
       reason: ["text", "Why the row was rejected"],
       source_file: ["text", "The file, within the data folder"],

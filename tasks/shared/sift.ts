@@ -23,18 +23,28 @@ const reasonOf = (rules: Rule[]): Expr =>
  * are all quarantined if they do not. A row whose identity is null is never taken for a repeat.
  */
 export function sift(batch: Batch, rules: Rule[], identity?: Expr): Sifted {
+  return separate(judge(batch, rules, identity), batch.asRead);
+}
+
+/** The first half of `sift`: gives each row a `reason` to quarantine it, or null, and marks repeats. */
+export function judge({ rows, found }: Omit<Batch, "asRead">, rules: Rule[], identity?: Expr): DataFrame {
   // Most batches are clean, and asking that is quicker than finding a reason for every row.
   const isBad = rules.reduce((any, [test]) => any.or(test), pl.col("problem").isNotNull());
-  const hasBadRows = batch.rows.select(isBad.sum()).row(0)[0] > 0;
-  let rows = batch.rows.withColumns((hasBadRows ? reasonOf(rules) : pl.col("problem")).alias("reason"));
-  if (identity) rows = markRepeats(rows, identity, batch.found);
-  const isRepeat = pl.col("isRepeat");
-  const reasons = rows.getColumn("reason");
-  const isClean = reasons.nullCount() === rows.height;
-  const sound = isClean ? rows : rows.filter(pl.col("reason").isNull());
-  const kept: DataFrame = identity ? sound.filter(isRepeat.not()).drop("isRepeat") : sound;
-  const trail = rows.select("reason", "source_file", "source_row").getColumns();
-  const rejected = pl.DataFrame([...trail, ...batch.asRead.getColumns()]).filter(pl.col("reason").isNotNull());
+  const hasBadRows = rows.select(isBad.sum()).row(0)[0] > 0;
+  const judged = rows.withColumns((hasBadRows ? reasonOf(rules) : pl.col("problem")).alias("reason"));
+  return identity ? markRepeats(judged, identity, found) : judged;
+}
+
+export const hasRejects = (judged: DataFrame): boolean => judged.getColumn("reason").nullCount() < judged.height;
+
+/** The second half. Where nothing is rejected, only the columns of `asRead` matter, and it need have no rows. */
+export function separate(judged: DataFrame, asRead: DataFrame): Sifted {
+  const isRejected = pl.col("reason").isNotNull();
+  const height = hasRejects(judged) ? judged.height : 0;
+  const sound = height > 0 ? judged.filter(isRejected.not()) : judged;
+  const kept = sound.columns.includes("isRepeat") ? sound.filter(pl.col("isRepeat").not()).drop("isRepeat") : sound;
+  const trail = judged.select("reason", "source_file", "source_row");
+  const rejected = pl.DataFrame([trail, asRead].flatMap((part) => part.head(height).getColumns())).filter(isRejected);
   // Filtered text still points into the whole batch's memory. A copy lets that go.
   const quarantine = pl.readIPC(rejected.writeIPC());
   return { rows: kept.drop("problem", "reason"), quarantine, collapsed: sound.height - kept.height };
@@ -46,7 +56,7 @@ function markRepeats(rows: DataFrame, identity: Expr, columns: string[]): DataFr
     pl.when(pl.col("reason").isNull()).then(identity).otherwise(pl.lit(null)).alias("identity"),
   );
   const keys = keyed.getColumn("identity").dropNulls();
-  if (keys.nUnique() === keys.length) return rows.withColumns(pl.lit(false).alias("isRepeat"));
+  if (keys.nUnique() === keys.length) return rows;
   const copies = keyed.filter(key.isNotNull().and(key.isDuplicated()));
   const disputed = copies
     .unique({ subset: [...columns, "identity"] })
