@@ -11,8 +11,8 @@ import * as tables from "../tasks/student-change/tables.ts";
 const firstYear = z
   .string()
   .regex(/^\d{4}([-/](\d\d|\d{4}))?$/, "Write it as 2012-13")
-  .default("2012-13")
-  .describe("The academic year of the first three columns");
+  .optional()
+  .describe("The academic year of the first three columns (default: from the titles, or else 2012-13)");
 
 export default definePipeline({
   name: "student-change",

@@ -10,6 +10,7 @@ export const counts: Table = {
   name: "student_counts",
   grain: "subject, degree and academic year",
   key: ["subject", "degree", "academic_year"],
+  personal: false,
   columns: {
     ...series,
     academic_year: ["text", "As in 2012-13"],
@@ -21,6 +22,7 @@ export const change: Table = {
   name: "student_change",
   grain: "subject, degree and pair of years: each neighbouring pair, and first to last",
   key: ["subject", "degree", "from_year", "to_year"],
+  personal: false,
   columns: {
     ...series,
     from_year: ["text", "The earlier year"],
@@ -36,4 +38,4 @@ export const change: Table = {
 };
 
 export const quality = qualityTable("student", " and notes, which are lines with no counts");
-export const quarantine = quarantineTable("student", ["subject", "counts"]);
+export const quarantine = quarantineTable("student", ["subject", "counts"], { personal: false });
