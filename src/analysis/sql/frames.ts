@@ -1,0 +1,25 @@
+// Frames pass between Polars and DuckDB as Parquet, in the database's private folder.
+import { join } from "node:path";
+import type { DataFrame } from "nodejs-polars";
+import { type Database, quoteText } from "../../support/duckdb.ts";
+import { randomId } from "../../support/files.ts";
+import { scanParquetFile } from "../../support/frames.ts";
+
+export const scratchFile = ({ scratch }: Database): string => join(scratch, `${randomId()}.parquet`);
+
+/** Exactly these files: their folders add no columns. */
+export const readParquet = ({ file }: Database, paths: string[], ...options: string[]): string =>
+  `read_parquet(${[`[${paths.map(file).join()}]`, "hive_partitioning = false", ...options].join()})`;
+
+/** A frame as something to select from. */
+export function stage(database: Database, frame: DataFrame): string {
+  const path = scratchFile(database);
+  frame.writeParquet(path, { compression: "snappy" });
+  return readParquet(database, [path]);
+}
+
+export async function collectFrame(database: Database, sql: string): Promise<DataFrame> {
+  const path = scratchFile(database);
+  await database.connection.run(`COPY (${sql}) TO ${quoteText(path)}`);
+  return scanParquetFile(path).collectSync();
+}
