@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from "node:crypto";
 import fs from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import type { z } from "zod";
 import { InputError, hasCode, messageOf } from "./errors.ts";
 
@@ -46,6 +46,14 @@ export function listFolder(path: string): string[] {
     throw error;
   }
 }
+
+/** A path with its links followed, as far as it exists. */
+export const realPath = (path: string): string =>
+  fs.existsSync(path) ? fs.realpathSync(path) : join(realPath(dirname(path)), basename(path));
+
+/** Whether a path is a folder or lies within it, once links are followed. Neither need exist. */
+export const isInside = (path: string, folder: string): boolean =>
+  join(realPath(resolve(path)), sep).startsWith(join(realPath(resolve(folder)), sep));
 
 export const remove = (path: string): void => fs.rmSync(path, { recursive: true, force: true, maxRetries: 3 });
 
