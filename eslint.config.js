@@ -9,11 +9,12 @@ const layers = {
   sources: ["support", "dag"],
   warehouse: ["support", "dag"],
   project: ["support", "dag", "sources"],
-  runner: ["support", "dag", "sources", "warehouse", "project"],
-  queue: ["support", "dag", "warehouse", "project", "runner"],
   analysis: ["support", "dag", "sources", "warehouse"],
-  report: ["support", "dag", "warehouse", "project"],
-  dashboard: ["support", "dag", "warehouse", "project", "runner", "queue"],
+  report: ["support", "dag", "sources", "warehouse", "project"],
+  deliver: ["support", "dag", "warehouse", "project", "analysis", "report"],
+  runner: ["support", "dag", "sources", "warehouse", "project", "analysis", "deliver"],
+  queue: ["support", "dag", "warehouse", "project", "deliver", "runner"],
+  dashboard: ["support", "dag", "warehouse", "project", "deliver", "runner", "queue"],
 };
 const folders = [...Object.keys(layers), "cli"];
 

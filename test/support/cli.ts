@@ -57,9 +57,14 @@ export function pathWithoutRedis() {
 export function project(files = {}, sharedEnv = {}, command = bin) {
   const dir = write(scratch(), files);
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(ROLLCALL_|REDIS_URL|npm_|INIT_CWD|NODE_ENV)/.test(name),
+    ([name]) => !/^(ROLLCALL_|AZURE_|PG|REDIS_URL|npm_|INIT_CWD|NODE_ENV)/.test(name),
   );
-  const env = { ...Object.fromEntries(inherited), ROLLCALL_RUNTIME_DIR: join(dir, ".run"), ...sharedEnv };
+  const env = {
+    ...Object.fromEntries(inherited),
+    ROLLCALL_RUNTIME_DIR: join(dir, ".run"),
+    ROLLCALL_MIRROR: join(dir, ".mirror"),
+    ...sharedEnv,
+  };
 
   function start(args, extraEnv = {}, program = command) {
     const child = spawn(process.execPath, [program, ...args], {
