@@ -1,11 +1,11 @@
-import { type Step, parseInput } from "../dag/graph.ts";
+import { type Step, parseInput, sourceNames } from "../dag/graph.ts";
 import { loadPipeline } from "../project/load.ts";
 import { formatTable, print } from "./output.ts";
 import { locate } from "./run.ts";
 
 export async function graph(nameOrFile: string, { format }: { format: "text" | "mermaid" }): Promise<void> {
   const { pipeline, steps } = await loadPipeline(locate(nameOrFile));
-  print(format === "mermaid" ? asMermaid(Object.keys(pipeline.sources), steps) : asText(steps));
+  print(format === "mermaid" ? asMermaid(sourceNames(pipeline), steps) : asText(steps));
 }
 
 function asText(steps: Step[]): string {

@@ -15,6 +15,7 @@ export function init(dir = typedPath(".")): void {
   if (taken)
     throw new InputError(`${join(dir, taken)} exists already, and init never overwrites. Give an empty folder.`);
 
+  const hasOwnPackage = existsSync(join(dir, "package.json"));
   for (const path of files.sort()) {
     // npm leaves a file named .gitignore out of a package.
     const target = join(dir, path === "gitignore" ? ".gitignore" : path);
@@ -29,11 +30,23 @@ export function init(dir = typedPath(".")): void {
   }
   const steps = [
     ...(dir === process.cwd() ? [] : [`cd ${shortPath(dir)}`]),
-    "npm install",
+    // Without these an editor cannot find the types.
+    ...(hasOwnPackage ? installs(dir) : ["npm install"]),
     "npx rollcall run library-loans",
+    hasOwnPackage ? "npx tsx --test test/library-loans.test.ts" : "npm test",
   ];
   print(`\nNext:\n  ${steps.join("\n  ")}`);
 }
 
 /** The new project depends on the copy of Rollcall that made it, which need not have come from a registry. */
 const dependency = (dir: string): string => JSON.stringify(`file:${relative(dir, packageRoot)}`).slice(1, -1);
+
+/** What a package.json of the user's own lacks. */
+function installs(dir: string): string[] {
+  const isInstalled = existsSync(join(dir, "node_modules/rollcall-etl"));
+  return [
+    ...(isInstalled ? [] : [`npm install "${dependency(dir)}"`]),
+    "npm pkg set type=module",
+    "npm install --save-dev typescript@5 @types/node@20 tsx",
+  ];
+}

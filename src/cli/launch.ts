@@ -1,123 +1,99 @@
-import { parseParams } from "../dag/params.ts";
-import { chooseData } from "../project/data.ts";
+import { readsFrom } from "../project/downstream.ts";
 import { loadPipeline } from "../project/load.ts";
 import type { PipelineRef } from "../project/locate.ts";
-import { HOW_TO_GET_REDIS, connect } from "../queue/connection.ts";
-import { queueExecutor } from "../queue/executor.ts";
-import { startWorker } from "../queue/worker.ts";
-import { forecast } from "../runner/dry-run.ts";
-import { inProcessExecutor } from "../runner/in-process.ts";
-import type { Executor } from "../runner/job.ts";
 import type { Observer } from "../runner/journal.ts";
 import type { RunRecord } from "../runner/record.ts";
 import { runPipeline } from "../runner/run.ts";
 import type { Sandboxes } from "../runner/sandbox.ts";
 import type { RunRequest } from "../runner/types.ts";
-import { type Failure, reportFailure } from "../runner/webhook.ts";
-import { InputError, explain } from "../support/errors.ts";
-import type { Printed, Queued } from "./options.ts";
+import { type Notice, noticeOf, notify } from "../runner/webhook.ts";
+import { type Downstream, findDownstream } from "./downstream.ts";
+import { chooseExecutor } from "./executor.ts";
 import { printJson, shortPath, tell } from "./output.ts";
 import { showProgress } from "./progress.ts";
+import { type RunOptions, requestFor } from "./request.ts";
 import { printForecast, printSummary } from "./summary.ts";
-
-export interface RunOptions extends Queued, Printed {
-  data?: string;
-  /** Set by a retry, whose folder alone may not show that it is a sample. */
-  isSample?: boolean;
-  param: Record<string, string>;
-  force?: boolean;
-  dryRun?: boolean;
-  unattended?: boolean;
-  worker: boolean;
-  concurrency?: number;
-  timeout?: number;
-  wait: number;
-  webhook?: string;
-  trigger: string;
-}
-
-type Options = RunOptions & { concurrency: number };
 
 export async function launch(
   ref: PipelineRef,
-  options: Options,
+  options: RunOptions,
   sandboxes: Sandboxes,
   signal: AbortSignal,
 ): Promise<void> {
-  const notify = async (failure: Failure): Promise<void> => {
-    const problem = options.webhook && !options.dryRun && (await reportFailure(options.webhook, failure));
-    if (problem) tell(problem);
-  };
-  try {
-    const request = await requestFor(ref, options);
-    if (options.dryRun) return (options.json ? printJson : printForecast)(await forecast(request));
-    const record = await runWithProgress(request, options, sandboxes, signal);
-    printSummary(record, options);
-    if (record.state === "failed") await notify({ pipeline: record.pipeline, run: record.id, errors: record.errors });
-    if (record.state !== "succeeded") process.exitCode = signal.aborted ? signal.reason : 1;
-  } catch (error) {
-    if (signal.aborted) return void (process.exitCode = signal.reason);
-    await notify({ pipeline: ref.name ?? ref.file, errors: [explain(error)] });
-    throw error;
-  }
-}
-
-async function requestFor(ref: PipelineRef, options: Options): Promise<RunRequest> {
   const loaded = await loadPipeline(ref);
-  parseParams(loaded.pipeline, options.param);
-  const { warehouse, param: params, force = false, unattended = false, trigger, timeout: timeoutSeconds } = options;
-  const { dataDir, isSample } = chooseData(loaded.pipeline.name, options.data || undefined);
-  return {
-    loaded,
-    dataDir,
-    isSample: options.isSample || isSample,
-    warehouse,
-    params,
-    force,
-    unattended,
-    trigger,
-    timeoutSeconds,
-  };
+  const request = requestFor(loaded, options);
+  const downstream: Downstream = options.downstream
+    ? await findDownstream(loaded, options)
+    : { requests: [], faults: [] };
+  if (options.dryRun) return dryRun(request, downstream, options);
+
+  const records = await runInTurn([request, ...downstream.requests], options, sandboxes, signal);
+  if (options.only) await (await import("./preview.ts")).printPreview(records[0], options);
+  else printSummary(records, options);
+  for (const fault of downstream.faults) tell(fault);
+  const notices = records.flatMap((record) => noticeOf(record) ?? []);
+  if (downstream.faults.length > 0)
+    notices.push({ event: "failed", pipeline: loaded.pipeline.name, errors: downstream.faults });
+  for (const notice of notices) await announce(notice, options);
+  const isComplete = records.length > downstream.requests.length && records.every(({ state }) => state === "succeeded");
+  if (!isComplete || notices.length > 0) process.exitCode = signal.aborted ? signal.reason : 1;
 }
 
-async function runWithProgress(
-  request: RunRequest,
-  options: Options,
+export async function announce(notice: Notice, { webhook, dryRun, only }: RunOptions): Promise<void> {
+  const problem = webhook && !dryRun && !only && (await notify(webhook, notice));
+  if (problem) tell(problem);
+}
+
+async function dryRun(request: RunRequest, { requests, faults }: Downstream, { json }: RunOptions): Promise<void> {
+  const { forecast } = await import("../runner/dry-run.ts");
+  (json ? printJson : printForecast)(await forecast(request));
+  for (const line of [...requests.map(({ loaded }) => `Then ${loaded.pipeline.name} would run.`), ...faults])
+    tell(line);
+}
+
+/** A pipeline that does not publish stops only those that read from it. */
+async function runInTurn(
+  requests: RunRequest[],
+  options: RunOptions,
   sandboxes: Sandboxes,
   signal: AbortSignal,
-): Promise<RunRecord> {
+): Promise<RunRecord[]> {
   const progress = await showProgress();
+  const records: RunRecord[] = [];
+  const unpublished: RunRequest[] = [];
   try {
-    const data = request.isSample ? "the synthetic sample (give --data for your own)" : shortPath(request.dataDir);
-    progress.say(`Running ${request.loaded.pipeline.name} on ${data}.`);
-    const executor = await chooseExecutor(options, sandboxes, progress);
+    introduce(requests[0], progress);
+    const executor = await chooseExecutor(options, sandboxes, progress.say);
     try {
-      return await runPipeline(request, executor, progress, signal);
+      for (const request of requests) {
+        const lacking = unpublished.find(({ loaded }) => readsFrom(request.loaded, loaded));
+        if (lacking) {
+          progress.say(
+            `${request.loaded.pipeline.name} is not run, because ${lacking.loaded.pipeline.name} did not publish.`,
+          );
+          unpublished.push(request);
+          continue;
+        }
+        introduce(request, progress);
+        const record = await runPipeline(request, executor, progress, signal);
+        records.push(record);
+        if (!record.version) unpublished.push(request);
+        if (signal.aborted) break;
+      }
     } finally {
       await executor.close();
     }
   } finally {
     progress.close();
   }
+  return records;
 }
 
-async function chooseExecutor(options: Options, sandboxes: Sandboxes, { say }: Observer): Promise<Executor> {
-  const { concurrency } = options;
-  const connection = await connect(options, { mayStart: true });
-  if (!connection) {
-    if (!options.worker) throw new InputError(`--no-worker needs a queue for workers to read. ${HOW_TO_GET_REDIS}`);
-    say(`There is no Redis, so tasks run in process, without the queue. ${HOW_TO_GET_REDIS}`);
-    return inProcessExecutor(sandboxes, concurrency);
-  }
-  say(`Jobs go through BullMQ on ${connection.description}.`);
-  const worker = options.worker ? startWorker(connection, { concurrency, sandboxes }) : undefined;
-  const executor = await queueExecutor(connection, { patienceMs: options.wait * 1000, say });
-  return {
-    ...executor,
-    async close() {
-      // This worker may be in the middle of another run's job.
-      await Promise.all([executor.close(), worker?.stop(1000)]);
-      connection.close();
-    },
-  };
+function introduce({ loaded: { pipeline }, isSample, dataDir }: RunRequest, { say }: Observer): void {
+  const files = isSample ? "the synthetic sample (give --data for your own)" : shortPath(dataDir);
+  const inputs = [
+    ...(Object.keys(pipeline.sources).length > 0 ? [files] : []),
+    ...Object.values(pipeline.upstream ?? {}),
+  ];
+  say(`Running ${pipeline.name}${inputs.length > 0 ? ` on ${inputs.join(", ")}` : ""}.`);
 }

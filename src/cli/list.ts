@@ -1,5 +1,4 @@
-import { describeParams } from "../dag/params.ts";
-import type { Pipeline } from "../dag/types.ts";
+import { type Description, describe } from "../dag/describe.ts";
 import { loadPipeline } from "../project/load.ts";
 import { knownPipelines } from "../project/locate.ts";
 import { messageOf } from "../support/errors.ts";
@@ -8,11 +7,11 @@ import { formatTable, print, printJson, tell } from "./output.ts";
 import { locate } from "./run.ts";
 
 export async function list(nameOrFile: string | undefined, { json }: Printed): Promise<void> {
-  if (nameOrFile) return (json ? printJson : printOne)(describe((await loadPipeline(locate(nameOrFile))).pipeline));
+  if (nameOrFile) return (json ? printJson : printOne)(describe(await loadPipeline(locate(nameOrFile))));
   const pipelines: Description[] = [];
   for (const [name, file] of knownPipelines()) {
     await loadPipeline({ name, file }).then(
-      ({ pipeline }) => pipelines.push({ ...describe(pipeline), name }),
+      (loaded) => pipelines.push({ ...describe(loaded), name }),
       (error) => tell(messageOf(error)),
     );
   }
@@ -23,17 +22,6 @@ export async function list(nameOrFile: string | undefined, { json }: Printed): P
       pipelines.map(({ name, description }) => [name, description]),
     ),
   );
-}
-
-type Description = Pick<Pipeline, "name" | "description" | "schedule"> & {
-  params: ReturnType<typeof describeParams>;
-  tables: { name: string; grain: string }[];
-};
-
-function describe(pipeline: Pipeline): Description {
-  const { name, description, schedule } = pipeline;
-  const tables = pipeline.tables.map(({ table: { name, grain } }) => ({ name, grain }));
-  return { name, description, schedule, params: describeParams(pipeline), tables };
 }
 
 function printOne({ name, description, schedule, params, tables }: Description): void {

@@ -75,8 +75,13 @@ export const warehouse = (): Option =>
     .default(resolve("warehouse"), "warehouse");
 
 export const data = (): Option =>
-  new Option("--data <dir>", "the folder of source files (default: data/NAME)")
+  new Option("--data <path>", "a folder, one file, a zip or az://CONTAINER/PATH (default: data/NAME)")
     .env("ROLLCALL_DATA")
+    .argParser((path) => path && typedPath(path));
+
+export const map = (): Option =>
+  new Option("--map <file>", "a mapping file (default: rollcall.yaml beside the data)")
+    .env("ROLLCALL_MAP")
     .argParser((path) => path && typedPath(path));
 
 export const param = (help = "set a parameter; may be repeated; `rollcall list NAME` shows them"): Option =>
@@ -105,3 +110,15 @@ export const out = (what: string): Option =>
   new Option("--out <file>", what).argParser((path) => (path === "-" ? path : typedPath(path)));
 
 export const overwrite = (): Option => new Option("--force", "replace the file if it exists");
+
+export const timeout = (): Option =>
+  new Option("--timeout <seconds>", "limit on each attempt at a task (default: 1800)").argParser(positiveNumber);
+
+export const wait = (): Option =>
+  new Option(
+    "--wait <seconds>",
+    "how long to wait for a worker, for Redis, or for files that are being written",
+  ).argParser(positiveNumber);
+
+export const downstream = (): Option =>
+  new Option("--downstream", "then run the pipelines that read this one's tables");

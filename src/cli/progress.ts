@@ -29,7 +29,10 @@ export async function showProgress(): Promise<Progress> {
   const timer = setInterval(draw, FRAME_MS);
   const say = onceEach((line) => display.persist(printable(line)));
   return {
-    changed: (latest) => (run = latest),
+    changed(latest) {
+      if (run && run !== latest) display.persist(taskLines(run, " "));
+      run = latest;
+    },
     progress: (line, level) => void (level === "warn" && say(line)),
     say,
     close() {

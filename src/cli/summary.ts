@@ -7,16 +7,23 @@ import { colours, formatTable, print, printJson, shortPath, tell } from "./outpu
 
 const MESSAGES_SHOWN = 12;
 
-export function printSummary(run: RunRecord, { warehouse, json }: Located & Printed): void {
-  if (json) printJson(run);
-  else printOutcome(run, warehouse);
-  for (const error of run.isHeld ? run.errors : firstFew(run.errors)) tell(error);
-  if (run.state === "failed" && !run.isHeld) tell(`Once that is put right, resume with: rollcall retry ${run.id}`);
+/** The first run is the one that was asked for, and the rest are downstream of it. */
+export function printSummary(runs: RunRecord[], { warehouse, json }: Located & Printed): void {
+  const [first, ...downstream] = runs;
+  if (json) printJson(downstream.length > 0 ? { ...first, downstream } : first);
+  for (const run of runs) {
+    if (!json) printOutcome(run, warehouse);
+    for (const error of run.isHeld ? run.errors : firstFew(run.errors)) tell(error);
+    if (run.state === "failed" && !run.isHeld) tell(`Once that is put right, resume with: rollcall retry ${run.id}`);
+  }
+  if (!json) for (const run of runs) printOverruled(run);
 }
 
 function headlineOf(run: RunRecord): string {
   const took = `${runDuration(run)}${run.isSample ? ", on the synthetic sample" : ""} (run ${run.id})`;
-  if (run.state === "succeeded") {
+  if (run.state === "succeeded" && run.only)
+    return `Ran ${run.pipeline} as far as ${run.only} in ${took}. Nothing was published.`;
+  if (run.version) {
     const what = run.version === run.id ? "Published" : "Nothing had changed for";
     return `${colours.green(`${what} ${run.pipeline}`)} in ${took}`;
   }
@@ -25,13 +32,11 @@ function headlineOf(run: RunRecord): string {
 }
 
 /** Comes last, where it cannot scroll away. */
-function overruled({ holds, version, pipeline }: RunRecord): string {
-  if (!holds || !version) return "";
-  return [
-    colours.bold(colours.red("WARNING: this was published, but an unattended run would have been held.")),
-    `To undo it: rollcall rollback ${pipeline}`,
-    ...holds.map((hold) => colours.bold(`Warning: ${printable(hold)}`)),
-  ].join("\n");
+function printOverruled({ holds, version, pipeline }: RunRecord): void {
+  if (!holds || !version) return;
+  print(colours.bold(colours.red("\nWARNING: this was published, but an unattended run would have been held.")));
+  print(`To undo it: rollcall rollback ${pipeline}`);
+  for (const hold of holds) print(colours.bold(`Warning: ${printable(hold)}`));
 }
 
 function printOutcome(run: RunRecord, warehouse: string): void {
@@ -44,7 +49,7 @@ function printOutcome(run: RunRecord, warehouse: string): void {
   ];
   const indented = (rows: string[][], right: number): string =>
     rows.length ? formatTable([], rows, [right]).replace(/^/gm, "  ") : "";
-  const parts = [headlineOf(run), indented(counts, 0), messages.join("\n"), indented(tables, 1), overruled(run)];
+  const parts = [headlineOf(run), indented(counts, 0), messages.join("\n"), indented(tables, 1)];
   print(`\n${parts.filter(Boolean).join("\n\n")}`);
 }
 

@@ -39,24 +39,56 @@ export interface PipelineBuilder<Params, Known> extends Pipeline {
     },
   ): PipelineBuilder<Params, Known & Offers<Name, Piece<Result>>>;
 
+  /** Adds a task that is one SELECT, with its inputs as tables and each parameter bound to `$name`. */
+  sql<Name extends string>(
+    name: Name,
+    task: Pick<Task, "timeoutSeconds"> & {
+      each?: readonly (keyof Known & string)[];
+      inputs?: readonly (keyof Known & string)[];
+      sql: string;
+      checks?: Checks<DataFrame, Params>;
+    },
+  ): PipelineBuilder<Params, Known & Record<Name, DataFrame>>;
+
   /** Publishes a frame as a table. */
   persist(from: FrameName<Known>, table: Table): PipelineBuilder<Params, Known>;
 }
 
-type Definition = Omit<Pipeline, "params" | "sources" | "tasks" | "tables">;
+type Definition = Omit<Pipeline, "params" | "sources" | "upstream" | "tasks" | "tables">;
 
-export function definePipeline<Params extends z.ZodObject, SourceName extends string = never>(
-  definition: Definition & { params?: Params; sources?: Record<SourceName, SourceSpec> },
-): PipelineBuilder<z.output<Params>, Record<SourceName, Source>> {
-  const { params = z.object({}), sources = {} } = definition;
-  return extensible({ ...definition, params, sources, tasks: [], tables: [] });
+/** Another pipeline's published table. A task is given it as a frame. */
+export type TableSource = { table: string };
+
+type Given<Sources> = { [Name in keyof Sources]: Sources[Name] extends TableSource ? DataFrame : Source };
+
+export function definePipeline<
+  Params extends z.ZodObject,
+  SourceName extends string = never,
+  Sources extends Record<string, SourceSpec | TableSource> = Record<SourceName, SourceSpec>,
+>(definition: Definition & { params?: Params; sources?: Sources }): PipelineBuilder<z.output<Params>, Given<Sources>> {
+  const sources: Pipeline["sources"] = {};
+  const upstream: Record<string, string> = {};
+  for (const [name, source] of Object.entries(definition.sources ?? {})) {
+    if ("table" in source) upstream[name] = source.table;
+    else sources[name] = source;
+  }
+  return extensible({
+    ...definition,
+    params: definition.params ?? z.object({}),
+    sources,
+    upstream,
+    tasks: [],
+    tables: [],
+  });
 }
 
 function extensible<Builder>(pipeline: Pipeline): Builder {
+  const task = (name: string, task: Partial<Task>): Builder =>
+    extensible({ ...pipeline, tasks: [...pipeline.tasks, { each: [], inputs: [], ...task, name }] });
   return {
     ...pipeline,
-    task: (name: string, task: Partial<Task> & Pick<Task, "run">) =>
-      extensible({ ...pipeline, tasks: [...pipeline.tasks, { each: [], inputs: [], ...task, name }] }),
+    task,
+    sql: task,
     persist: (from: string, table: Table) => extensible({ ...pipeline, tables: [...pipeline.tables, { table, from }] }),
   } as Builder;
 }

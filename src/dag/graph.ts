@@ -4,11 +4,11 @@ import { sourceSpec } from "./source.ts";
 import type { Table } from "./table.ts";
 import type { Pipeline, Task } from "./types.ts";
 
-/** A node of the graph: a task, or the writing of one table. */
+/** A node of the graph: a task, with the tables that it `writes` in parts, or the writing of one table. */
 export type Step = Pick<Task, "name" | "each" | "inputs"> & {
   /** The steps that must finish first. */
   after: string[];
-} & ({ task: Task; table?: undefined } | { table: Table; task?: undefined });
+} & ({ task: Task; writes: { frame: string; table: Table }[]; table?: undefined } | { table: Table; task?: undefined });
 
 // Names become folders and links.
 const NAME = /^[a-z][\w-]*$/i;
@@ -24,10 +24,19 @@ export function parseInput(input: string): { from: string; frame?: string } {
   return dot < 0 ? { from: input } : { from: input.slice(0, dot), frame: input.slice(dot + 1) };
 }
 
+export const sourceNames = ({ sources, upstream }: Pipeline): string[] => Object.keys({ ...sources, ...upstream });
+
+/** A step and all that it needs, in their order. */
+export function stepsUpTo(last: string, steps: Step[]): Step[] {
+  const needed = new Set([last]);
+  for (const { name, after } of steps.toReversed()) if (needed.has(name)) for (const each of after) needed.add(each);
+  return steps.filter(({ name }) => needed.has(name));
+}
+
 /** A pipeline's steps, each after all that it needs. Refuses a pipeline that cannot run. */
 export function planSteps(pipeline: Pipeline): Step[] {
   const refuse = (problem: string): InputError => new InputError(`The pipeline ${pipeline.name} ${problem}`);
-  const inputNames = [...Object.keys(pipeline.sources), ...pipeline.tasks.map(({ name }) => name)];
+  const inputNames = [...sourceNames(pipeline), ...pipeline.tasks.map(({ name }) => name)];
   const problem = definitionProblem(pipeline, inputNames);
   if (problem) throw refuse(problem);
 
@@ -35,12 +44,16 @@ export function planSteps(pipeline: Pipeline): Step[] {
     const producers = [...new Set(inputs.map((input) => parseInput(input).from))];
     const unknown = producers.find((from) => !inputNames.includes(from));
     if (unknown !== undefined) throw refuse(`has no ${unknown}, which ${name} takes. ${suggest(unknown, inputNames)}`);
-    return producers.filter((from) => !Object.hasOwn(pipeline.sources, from));
+    return producers.filter((from) => !sourceNames(pipeline).includes(from));
   };
   const steps: Step[] = [
     ...pipeline.tasks.map((task) => {
       const { name, each, inputs } = task;
-      return { name, each, inputs, task, after: after(name, [...each, ...inputs]) };
+      const writes = pipeline.tables.flatMap(({ table, from: input }) => {
+        const { from, frame = "" } = parseInput(input);
+        return table.inParts && from === name ? [{ frame, table }] : [];
+      });
+      return { name, each, inputs, task, writes, after: after(name, [...each, ...inputs]) };
     }),
     ...pipeline.tables.map(({ table, from }) => {
       return { name: PERSIST + table.name, each: [], inputs: [from], table, after: after(table.name, [from]) };
@@ -62,6 +75,7 @@ export function planSteps(pipeline: Pipeline): Step[] {
 }
 
 function definitionProblem(pipeline: Pipeline, inputNames: string[]): string | undefined {
+  const { upstream = {} } = pipeline;
   const tables = pipeline.tables.map(({ table }) => table);
   const tableNames = tables.map(({ name }) => name);
   const partitionColumns = tables.flatMap(({ partitionBy }) => partitionBy ?? []);
@@ -75,6 +89,13 @@ function definitionProblem(pipeline: Pipeline, inputNames: string[]): string | u
     const issue = sourceSpec.safeParse(spec).error?.issues[0];
     if (issue) return `has a fault in its source ${name}, at ${issue.path.join(".")}: ${issue.message}.`;
   }
+  for (const { name, run, sql, each } of pipeline.tasks) {
+    if (!run === !sql) return `must give its task ${name} either run or sql.`;
+    const whole = each.find((input) => Object.hasOwn(upstream, input));
+    if (whole) return `takes each of ${whole} in ${name}, but a published table comes whole. List it under inputs.`;
+  }
+  const own = Object.values(upstream).find((name) => tableNames.includes(name));
+  if (own) return `reads ${own} and also publishes it. Rename the table that it publishes.`;
   for (const { name, key, partitionBy, columns } of tables) {
     const stray = [...key, ...(partitionBy ? [partitionBy] : [])].find((column) => !Object.hasOwn(columns, column));
     if (stray) return `keys or partitions ${name} by ${stray}, which is not among its columns.`;

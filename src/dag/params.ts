@@ -21,7 +21,11 @@ export function parseParams(pipeline: Pipeline, given: Record<string, string>): 
 export const parseReaderParams = (given: Record<string, string>): ReaderParams =>
   parseAgainst(readerParams, given, "Reading a file");
 
-function parseAgainst(schema: z.ZodObject, given: Record<string, string>, owner: string): Record<string, unknown> {
+export function parseAgainst(
+  schema: z.ZodObject,
+  given: Record<string, string>,
+  owner: string,
+): Record<string, unknown> {
   const values = Object.entries(given).map(([name, text]) => {
     if (!Object.hasOwn(schema.shape, name)) {
       throw new UsageError(`${owner} has no parameter ${name}. ${suggest(name, Object.keys(schema.shape))}`);
@@ -46,9 +50,17 @@ function typed(text: string, schema: z.ZodType): unknown {
   }
 }
 
-export function describeParams(
-  pipeline: Pipeline,
-): { name: string; values: string; default: string; description: string }[] {
+export interface ParamDescription {
+  name: string;
+  values: string;
+  choices?: string[];
+  default: string;
+  description: string;
+  /** From `.meta({ isPath: true })`. It names a file or folder, so a web page may not set it. */
+  isPath?: boolean;
+}
+
+export function describeParams(pipeline: Pipeline): ParamDescription[] {
   const { properties = {} } = z.toJSONSchema(paramsSchema(pipeline), { io: "input", unrepresentable: "any" });
   return Object.entries(properties as Record<string, z.core.JSONSchema.JSONSchema>).map(([name, param]) => ({
     name,
@@ -58,6 +70,8 @@ export function describeParams(
       String(param.type ?? "")
         .replace("string", "text")
         .replace("boolean", "true, false"),
+    choices: param.type === "boolean" ? ["true", "false"] : param.enum?.map(String),
+    isPath: param.isPath === true || undefined,
     default: String(param.default ?? ""),
     description: param.description ?? "",
   }));

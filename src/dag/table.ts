@@ -9,6 +9,11 @@ export interface Table {
   key: string[];
   /** Becomes the `COLUMN=VALUE` folders. */
   partitionBy?: string;
+  /**
+   * For a large table. Each partition of the task writes files of its own, so no job holds all of the rows, and later
+   * tasks cannot take the frame. The first column of `key` must hold the partition.
+   */
+  inParts?: boolean;
   /** Its rows identify people, as a pupil's key does. It is then never previewed, and delivered only when asked for. */
   personal?: boolean;
   /** In stored order. Other columns of the frame are left out. */

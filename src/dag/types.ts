@@ -2,8 +2,8 @@
  * Glossary
  *
  * pipeline   A name, parameters, sources, tasks and tables. Plain data.
- * source     Input files under the data folder, and the columns to read from them.
- * task       A function from frames to frames. It names its inputs, and the graph follows from that.
+ * source     Input files under the data folder and the columns to read from them, or another pipeline's table.
+ * task       A function from frames to frames, or SQL over them. It names its inputs, and the graph follows from that.
  * partition  A key found at run time, such as a school. A task makes partitions by returning a Map.
  * job        One call of a task: once in all, or once per partition.
  * check      An assertion on a task's output that warns, blocks publishing, or holds an unattended run.
@@ -66,7 +66,9 @@ export interface Task {
   each: readonly string[];
   /** Inputs taken whole: `source`, `task` or `task.frame`. */
   inputs: readonly string[];
-  run(...args: unknown[]): Output | Promise<Output>;
+  /** A task has this, or else `sql`. */
+  run?(...args: unknown[]): Output | Promise<Output>;
+  sql?: string;
   checks?: Checks<never, never>;
   /** What a partition is, such as "school". One that was published before and is now gone is warned about. */
   per?: string;
@@ -82,6 +84,8 @@ export interface Pipeline extends Answers {
   /** The cron pattern that `schedule add` uses unless given another. */
   schedule?: string;
   sources: Record<string, SourceSpec>;
+  /** The published table that each of its other sources is. */
+  upstream?: Record<string, string>;
   tasks: readonly Task[];
   tables: readonly { table: Table; from: string }[];
 }

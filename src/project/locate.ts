@@ -14,14 +14,12 @@ export interface PipelineRef {
 const SCRIPT = /(?<!\.d|\.test)\.m?[tj]s$/;
 
 /** Each pipeline's file, by name. */
-export function knownPipelines(): Map<string, string> {
-  const entries = pipelineDirs()
-    .reverse()
-    .flatMap((dir) =>
-      listFolder(dir)
-        .filter((file) => SCRIPT.test(file))
-        .map((file) => [file.replace(SCRIPT, ""), join(dir, file)] as const),
-    );
+export function knownPipelines(dirs = pipelineDirs()): Map<string, string> {
+  const entries = dirs.toReversed().flatMap((dir) =>
+    listFolder(dir)
+      .filter((file) => SCRIPT.test(file))
+      .map((file) => [file.replace(SCRIPT, ""), join(dir, file)] as const),
+  );
   return new Map(entries.sort(([a], [b]) => (a < b ? -1 : Number(a > b))));
 }
 

@@ -8,8 +8,9 @@ import { InputError, hasCode } from "../support/errors.ts";
 import { readScratch, remove } from "../support/files.ts";
 import { pl } from "../support/polars.ts";
 import type { StoredTable } from "../warehouse/manifest.ts";
-import { hasHash } from "../warehouse/publish.ts";
+import { hasHash } from "../warehouse/versions.ts";
 import type { Checked } from "./checks.ts";
+import type { PartFile } from "./parts.ts";
 import type { Reads } from "./reads.ts";
 
 const FRAMES = "frames.arrow";
@@ -32,6 +33,8 @@ export interface JobResult extends Reads, Checked {
   pieces: Piece[];
   isMap?: boolean;
   table?: StoredTable;
+  /** What it wrote of each table that is written in parts. */
+  parts?: Record<string, PartFile[]>;
   milliseconds: number;
   counts: Record<string, number>;
   warnings: string[];
@@ -41,8 +44,11 @@ export interface JobResult extends Reads, Checked {
 export const readResult = (entry: string): JobResult | undefined => readScratch<JobResult>(join(entry, RESULT));
 
 /** Whether an entry's files are all there. A published file is a hard link to one of these, so it is read in full. */
-export function isWhole(entry: string, { pieces, table }: JobResult): boolean {
-  if (table) return table.files.every(({ path, hash }) => hasHash(join(entry, path), hash));
+export function isWhole(entry: string, { pieces, table, parts = {} }: JobResult): boolean {
+  const areSound = (files: PartFile[], folder = ""): boolean =>
+    files.every(({ path, hash }) => hasHash(join(entry, folder, path), hash));
+  if (table) return areSound(table.files);
+  if (!Object.entries(parts).every(([name, files]) => areSound(files, name))) return false;
   const bytes = pieces.flatMap(({ frames }) => Object.values(frames)).reduce((sum, frame) => sum + frame.bytes, 0);
   return fs.statSync(join(entry, FRAMES), { throwIfNoEntry: false })?.size === bytes;
 }
@@ -57,7 +63,18 @@ export function commit(draft: string, entry: string, result: JobResult): void {
   }
 }
 
-export function writeFrames(draft: string, output: Output, partition: string | undefined): Piece[] {
+/** A piece that is not yet stored. */
+export type Returned = Pick<Piece, "partition"> & { frames: Map<string, DataFrame> };
+
+export function piecesIn(output: Output, partition: string | undefined): Returned[] {
+  const pieces = output instanceof Map ? [...output] : [[partition, output] as const];
+  return pieces.map(([partition, frames]) => ({
+    partition: partition === undefined ? undefined : String(partition),
+    frames: new Map(namedFrames(frames)),
+  }));
+}
+
+export function writeFrames(draft: string, pieces: Returned[]): Piece[] {
   const descriptor = fs.openSync(join(draft, FRAMES), "w");
   let offset = 0;
   const append = (frame: DataFrame): StoredFrame => {
@@ -80,10 +97,9 @@ export function writeFrames(draft: string, output: Output, partition: string | u
     return { offset: start, bytes: offset - start, hash: hash.digest("hex") };
   };
   try {
-    const pieces = output instanceof Map ? [...output] : [[partition, output] as const];
-    return pieces.map(([partition, frames]) => ({
-      partition: partition === undefined ? undefined : String(partition),
-      frames: Object.fromEntries(namedFrames(frames).map(([name, frame]) => [name, append(frame)])),
+    return pieces.map(({ partition, frames }) => ({
+      partition,
+      frames: Object.fromEntries([...frames].map(([name, frame]) => [name, append(frame)])),
     }));
   } finally {
     fs.closeSync(descriptor);

@@ -2,10 +2,10 @@ import { join } from "node:path";
 import type { DataFrame } from "nodejs-polars";
 import { type Output, type Task, SEVERITIES } from "../dag/types.ts";
 import { readManifest } from "../warehouse/manifest.ts";
-import { hasHash } from "../warehouse/publish.ts";
 import { scanTable } from "../warehouse/read.ts";
 import { type Reads, type Settings, withClock } from "./reads.ts";
 import type { CheckResult } from "./record.ts";
+import { isAsPublished } from "./upstream.ts";
 
 export interface Checked {
   checks: CheckResult[];
@@ -45,9 +45,8 @@ function readPublished(version: string | undefined, name: string, damaged: Set<s
   const manifest = version ? readManifest(version) : undefined;
   const table = manifest?.tables.find((candidate) => candidate.name === name);
   if (!version || !manifest || !table) return undefined;
-  const dir = join(version, name);
-  if (table.files.every(({ path, hash }) => hasHash(join(dir, path), hash)))
-    return scanTable({ ...table, manifest, dir }).collectSync();
+  const pinned = { ...table, manifest, dir: join(version, name) };
+  if (isAsPublished(pinned)) return scanTable(pinned).collectSync();
   damaged.add(name);
   return undefined;
 }

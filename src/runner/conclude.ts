@@ -1,27 +1,30 @@
 import { join } from "node:path";
+import type { Listing } from "../sources/find/find.ts";
 import { FORMAT } from "../support/files.ts";
 import { type Manifest, currentManifest } from "../warehouse/manifest.ts";
-import { isIntact, linkTables, publish } from "../warehouse/publish.ts";
+import { linkTables } from "../warehouse/links.ts";
+import { publish } from "../warehouse/publish.ts";
+import { isIntact } from "../warehouse/versions.ts";
 import { problemsOf } from "./checks.ts";
 import type { Pass } from "./plan.ts";
 import type { RunRecord } from "./record.ts";
 import type { Run } from "./types.ts";
 
 /** Puts what the jobs counted and noticed into the run's record, in the order of the graph. */
-export function collectFindings({ journal: { record }, home }: Run, pass: Pass, aboutSources: string[]): void {
+export function collectFindings({ journal: { record }, home }: Run, pass: Pass, listing: Listing): void {
   const results = pass.loaded.steps.flatMap(({ name }) => pass.finished.get(name) ?? []).map(({ result }) => result);
   for (const [label, amount] of results.flatMap(({ counts }) => Object.entries(counts))) {
     record.counts[label] = (record.counts[label] ?? 0) + amount;
   }
   const checks = record.tasks.flatMap(({ jobs }) => jobs.flatMap((job) => job.checks));
   const warnings = [
-    ...aboutSources,
+    ...listing.warnings,
     ...vanished(pass, currentManifest(home)),
     ...results.flatMap((result) => result.warnings),
     ...problemsOf(checks, "warn"),
   ];
   record.warnings = [...new Set(warnings)];
-  record.notes = [...new Set(results.flatMap(({ notes }) => notes))];
+  record.notes = [...new Set([...listing.notes, ...results.flatMap(({ notes }) => notes)])];
   settleHolds(record, [...new Set(problemsOf(checks, "hold"))]);
 }
 
@@ -29,7 +32,7 @@ export function collectFindings({ journal: { record }, home }: Run, pass: Pass, 
 function settleHolds(record: RunRecord, holds: string[]): void {
   if (holds.length === 0) return;
   record.holds = holds;
-  if (!record.unattended || record.errors.length > 0) return void record.warnings.push(...holds);
+  if (!record.unattended || record.only || record.errors.length > 0) return void record.warnings.push(...holds);
   record.isHeld = true;
   record.errors.push(
     ...holds,
@@ -55,6 +58,9 @@ function vanished(pass: Pass, previous: Manifest | undefined): string[] {
   });
 }
 
+const mapValues = <From, To>(values: Record<string, From>, convert: (value: From) => To): Record<string, To> =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, convert(value)]));
+
 /** Publishes a pass in which every job succeeded, unless the warehouse already holds exactly that. */
 export function publishPass({ request, params, home, lease, journal: { record } }: Run, pass: Pass): void {
   const written = pass.loaded.steps.filter(({ table }) => table).flatMap(({ name }) => pass.finished.get(name)!);
@@ -69,17 +75,22 @@ export function publishPass({ request, params, home, lease, journal: { record } 
     code: pass.loaded.code,
     params,
     dataDir: request.dataDir,
-    isSample: request.isSample,
-    inputs: pass.files,
+    mapFile: request.mapFile,
+    isSample: record.isSample,
+    inputs: mapValues(pass.files, (files) => files.map(({ path, size, stamp }) => ({ path, size, stamp }))),
+    upstream: mapValues(pass.upstream, ({ name, manifest: { pipeline, run } }) => ({ table: name, pipeline, run })),
     partitions: namedPartitions(pass),
-    warnings: record.warnings,
+    warnings: [...record.warnings],
+    holds: record.holds,
     tables: written.map(({ result }) => result.table!),
   };
-  const substance = ({ code, params, dataDir, inputs, tables }: Manifest): string =>
+  const substance = ({ code, params, dataDir, mapFile, isSample, inputs, tables }: Manifest): string =>
     JSON.stringify([
       code,
       params,
       dataDir,
+      mapFile,
+      isSample,
       inputs,
       tables.map(({ name, files }) => [name, files.map(({ hash }) => hash)]),
     ]);
@@ -88,12 +99,8 @@ export function publishPass({ request, params, home, lease, journal: { record } 
     linkTables(home, current);
     record.version = current.run;
   } else {
-    publish(
-      home,
-      lease,
-      manifest,
-      new Map(written.map(({ key, result }) => [result.table!.name, join(home.cache, key)])),
-    );
+    const folders = new Map(written.map(({ key, result }) => [result.table!.name, join(home.cache, key)]));
+    record.warnings.unshift(...publish(home, lease, manifest, folders));
     record.version = record.id;
   }
   record.tables = manifest.tables.map(({ name, rows }) => ({ name, rows }));

@@ -4,8 +4,9 @@ import { findSources } from "../sources/find/find.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
 import { type JobRecord, latestRuns } from "./record.ts";
-import { checkMayPublish } from "./run.ts";
+import { checkMayPublish } from "./build.ts";
 import type { RunRequest } from "./types.ts";
+import { pinUpstream } from "./upstream.ts";
 
 export interface Forecast {
   task: string;
@@ -17,7 +18,7 @@ export interface Forecast {
 
 /** What a run would do, and why. Writes nothing. */
 export async function forecast(request: RunRequest): Promise<Forecast[]> {
-  const { loaded, dataDir, force } = request;
+  const { loaded, dataDir, mapFile, warehouse, force } = request;
   const params = parseParams(loaded.pipeline, request.params);
   const settings = { params, today: todayOf(params) };
   const home = homeOf(request.warehouse, loaded.pipeline.name);
@@ -25,7 +26,8 @@ export async function forecast(request: RunRequest): Promise<Forecast[]> {
   const pass: Pass = {
     loaded,
     dataDir,
-    files: findSources(dataDir, loaded.pipeline.sources).files,
+    files: (await findSources(dataDir, loaded.pipeline.sources, { mapFile, params, warehouse, isDryRun: true })).files,
+    upstream: pinUpstream(loaded.pipeline, warehouse),
     finished: new Map(),
   };
   const history = latestRuns([home], 10).flatMap(({ tasks }) => tasks);

@@ -1,7 +1,9 @@
 import { z } from "zod";
 import type { PipelineRef } from "../project/locate.ts";
 import type { Slice } from "../sources/types.ts";
+import type { PublishedTable } from "../warehouse/read.ts";
 import type { StoredFrame } from "./cache.ts";
+import type { PartFile } from "./parts.ts";
 
 /** All that the queue carries. The rest is in the job's file, in the run's work folder. */
 export const ticketSchema = z.object({
@@ -19,8 +21,12 @@ export const jobFile = ({ work, key }: Ticket): string => `${work}/${key}.json`;
 /** A stored frame, the key of the job that made it, and whether that was in this run. */
 export type FrameRef = StoredFrame & { key: string; isFresh: boolean };
 
-/** A source's files, or for each named frame the pieces to stack. */
-export type Argument = { source: string; slices: Slice[] } | { frames: Record<string, FrameRef[]> };
+/** A source's files, a published table, the files of a table in parts, or for each named frame the pieces to stack. */
+export type Argument =
+  | { source: string; slices: Slice[] }
+  | { table: PublishedTable }
+  | { parts: (PartFile & { key: string })[] }
+  | { frames: Record<string, FrameRef[]> };
 
 export interface JobFile {
   ref: PipelineRef;

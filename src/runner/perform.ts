@@ -1,21 +1,14 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import type { DataFrame } from "nodejs-polars";
-import type { Step } from "../dag/graph.ts";
-import { parseParams } from "../dag/params.ts";
 import { type Loaded, loadPipeline } from "../project/load.ts";
 import { ownCopy } from "../project/locate.ts";
-import { describeFile } from "../sources/find/find.ts";
-import { openSource } from "../sources/open.ts";
+import { isUnchanged } from "../sources/find/place.ts";
 import { InputError, messageOf } from "../support/errors.ts";
 import { randomId, readScratch, remove } from "../support/files.ts";
-import { stack } from "../support/frames.ts";
-import { writeTable } from "../warehouse/write.ts";
-import { type JobResult, commit, readFrame, writeFrames } from "./cache.ts";
-import { runChecks } from "./checks.ts";
+import { commit } from "./cache.ts";
+import { compute } from "./compute.ts";
 import { outcomeOf } from "./faults.ts";
-import { type Argument, type JobFile, type Outcome, type Ticket, jobFile } from "./job.ts";
-import { watchParams, withClock } from "./reads.ts";
+import { type JobFile, type Outcome, type Ticket, jobFile } from "./job.ts";
 
 const loadedByCode = new Map<string, Loaded>();
 
@@ -54,48 +47,10 @@ export async function perform(ticket: Ticket): Promise<Outcome> {
   }
 }
 
-async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: string): Promise<JobResult> {
-  const step = steps.find(({ name }) => name === job.step) as Step;
-  const result: JobResult = {
-    pieces: [],
-    paramsRead: {},
-    milliseconds: 0,
-    counts: {},
-    warnings: [],
-    notes: [],
-    checks: [],
-  };
-  const settings = { params: parseParams(pipeline, job.params), today: job.today };
-  const params = watchParams(settings, Object.keys(pipeline.params.shape), result);
-  const reporting = {
-    params,
-    partition: job.partition,
-    count: (label: string, amount: number) => void (result.counts[label] = (result.counts[label] ?? 0) + amount),
-    warn: (message: string) => void result.warnings.push(message),
-    note: (message: string) => void result.notes.push(message),
-  };
-  const load = (arg: Argument): unknown => {
-    if ("source" in arg)
-      return openSource(pipeline.sources[arg.source], arg.slices, { ...reporting, dataDir: job.dataDir });
-    const frames = Object.entries(arg.frames).map(([name, refs]) => [
-      name,
-      stack(refs.map((ref) => readFrame(join(job.cache, ref.key), ref, ref.isFresh))),
-    ]);
-    return frames[0]?.[0] === "" ? frames[0][1] : Object.fromEntries(frames);
-  };
-  const args = job.args.map(load);
-  if (step.table) return { ...result, table: await writeTable(step.table, args[0] as DataFrame, draft) };
-
-  const output = await step.task.run(...args, withClock({ ...reporting }, settings, result));
-  result.pieces = writeFrames(draft, output, job.partition);
-  const checked = runChecks(step.task, output, { params, today: job.today, published: job.published }, result);
-  return { ...result, ...checked, isMap: output instanceof Map };
-}
-
 /** What was read must be what the job's key says was there. */
 function checkSourcesUnchanged({ args, dataDir }: JobFile): void {
   for (const { file } of args.flatMap((arg) => ("source" in arg ? arg.slices : []))) {
-    if (describeFile(dataDir, file.path).stamp === file.stamp) continue;
+    if (isUnchanged(dataDir, file)) continue;
     throw new InputError(`${file.path} changed while it was being read. Run again once the export has finished.`);
   }
 }

@@ -7,6 +7,7 @@ import { InputError } from "../support/errors.ts";
 import { digest } from "../support/files.ts";
 import { groupRows } from "../support/frames.ts";
 import { suggest } from "../support/suggest.ts";
+import type { PublishedTable } from "../warehouse/read.ts";
 import { type JobResult, type Piece, isWhole, readResult } from "./cache.ts";
 import type { Argument, FrameRef } from "./job.ts";
 import { type Settings, changedSince } from "./reads.ts";
@@ -30,6 +31,7 @@ export interface Pass {
   loaded: Loaded;
   dataDir: string;
   files: Record<string, SourceFile[]>;
+  upstream: Record<string, PublishedTable>;
   finished: Map<string, Finished[]>;
 }
 
@@ -37,8 +39,13 @@ type KeyedPiece = Piece & Pick<Finished, "key" | "isFresh">;
 
 /** The jobs of a step whose predecessors have all finished. */
 export async function planJobs(step: Step, pass: Pass): Promise<PlannedJob[]> {
-  const code = pass.loaded.codeOf([step.name, step.table ?? [step.task.run, step.task.checks]]);
-  const whole = step.inputs.map((input) => wholeArgument(input, pass));
+  const code = pass.loaded.codeOf([
+    step.name,
+    step.table ?? [step.task.run, step.task.sql, step.task.checks, step.writes],
+  ]);
+  const whole = step.inputs.map((input) =>
+    step.table?.inParts ? partsOf(step.table.name, input, pass) : wholeArgument(input, pass),
+  );
   const shared = await Promise.all(step.each.map((input) => partitionedArguments(input, step, pass)));
   const partitions = shared.length > 0 ? [...shared[0].keys()].sort() : [undefined];
   const names = [...step.each, ...step.inputs];
@@ -60,13 +67,21 @@ export async function planJobs(step: Step, pass: Pass): Promise<PlannedJob[]> {
 function fingerprint(arg: Argument, { loaded, dataDir }: Pass): string {
   if ("source" in arg)
     return digest(JSON.stringify([dataDir, arg.slices, loaded.codeOf(loaded.pipeline.sources[arg.source])]));
+  if ("table" in arg) return digest(JSON.stringify([arg.table.columns, arg.table.files]));
+  if ("parts" in arg) return digest(JSON.stringify(arg.parts.map(({ path, hash }) => [path, hash])));
   return digest(JSON.stringify(Object.entries(arg.frames).map(([name, refs]) => [name, refs.map(({ hash }) => hash)])));
 }
 
-function wholeArgument(input: string, pass: Pass): Argument {
+export function wholeArgument(input: string, pass: Pass): Argument {
   if (Object.hasOwn(pass.files, input))
     return { source: input, slices: pass.files[input].map((file): Slice => ({ file })) };
-  return framesOf(piecesOf(input, pass), input);
+  if (!Object.hasOwn(pass.upstream, input)) return framesOf(piecesOf(input, pass), input);
+  return { table: pass.upstream[input] };
+}
+
+function partsOf(table: string, input: string, { finished }: Pass): Argument {
+  const jobs = finished.get(parseInput(input).from)!;
+  return { parts: jobs.flatMap(({ key, result }) => (result.parts?.[table] ?? []).map((file) => ({ ...file, key }))) };
 }
 
 async function partitionedArguments(input: string, step: Step, pass: Pass): Promise<Map<string, Argument>> {

@@ -42,6 +42,9 @@ const runRecord = z.object({
   startedAt: z.string(),
   finishedAt: z.string().optional(),
   dataDir: z.string(),
+  mapFile: z.string().optional(),
+  /** The task that it stopped at, publishing nothing. */
+  only: z.string().optional(),
   isSample: z.boolean(),
   params: z.record(z.string(), z.string()),
   today: z.string().optional(),
@@ -108,7 +111,7 @@ const runsOf = (homes: Home[]): { home: Home; id: string }[] =>
   homes.flatMap((home) => listFolder(home.runs).map((id) => ({ home, id })));
 
 /** Newest first, read only as they are asked for. One damaged record does not hide the rest. */
-function* readRuns(homes: Home[]): Generator<RunRecord> {
+export function* readRuns(homes: Home[]): Generator<RunRecord> {
   for (const { home, id } of runsOf(homes).sort((a, b) => (a.id < b.id ? 1 : -1))) {
     try {
       const run = readRun(home, id);
@@ -127,7 +130,7 @@ export function latestRuns(homes: Home[], limit: number): RunRecord[] {
 }
 
 export function lastSuccess(home: Home): RunRecord | undefined {
-  for (const run of readRuns([home])) if (run.state === "succeeded") return run;
+  for (const run of readRuns([home])) if (run.state === "succeeded" && !run.only) return run;
   return undefined;
 }
 

@@ -11,6 +11,9 @@ import { perform, preload } from "./perform.ts";
 // Deep enough to reach the task's own line from inside a library.
 Error.stackTraceLimit = 50;
 
+// A service manager signals every process at once, but it is for the worker to say when its tasks stop.
+for (const name of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(name, () => {});
+
 const report = (message: Report): unknown => process.send?.(message);
 
 const PRINT_LIMIT = 2 ** 20;

@@ -10,10 +10,14 @@ export interface RunRequest extends DataFolder {
   loaded: Loaded;
   warehouse: string;
   params: Record<string, string>;
+  mapFile?: string;
+  /** Stops at this task, which is the last of `loaded.steps`, and publishes nothing. */
+  only?: string;
   force: boolean;
   trigger: string;
   /** Nobody is there to overrule a `hold`. */
   unattended: boolean;
+  waitSeconds: number;
   timeoutSeconds?: number;
 }
 

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import { columnType } from "../dag/source.ts";
 import { FORMAT, readStored } from "../support/files.ts";
+import { currentVersion } from "./current.ts";
 import type { Home } from "./layout.ts";
 
 const storedTable = z.object({
@@ -36,12 +37,17 @@ const manifest = z.object({
   code: z.string(),
   params: z.record(z.string(), z.unknown()),
   dataDir: z.string(),
+  mapFile: z.string().optional(),
   isSample: z.boolean(),
   inputs: z.record(z.string(), z.array(z.object({ path: z.string(), size: z.number(), stamp: z.string() }))),
+  /** The version of each other pipeline's table that it read. */
+  upstream: z.record(z.string(), z.object({ table: z.string(), pipeline: z.string(), run: z.string() })).optional(),
   /** The partitions of each task that says what they are, to notice one that goes. */
   partitions: z.record(z.string(), z.array(z.string())),
   /** Those of the run that published it, whose own record may since have been cleared. */
   warnings: z.array(z.string()).optional(),
+  /** Those of the warnings that would have held an unattended run. */
+  holds: z.array(z.string()).optional(),
   tables: z.array(storedTable),
 });
 
@@ -52,4 +58,7 @@ export const MANIFEST = "manifest.json";
 
 export const readManifest = (version: string): Manifest | undefined => readStored(join(version, MANIFEST), manifest);
 
-export const currentManifest = (home: Home): Manifest | undefined => readManifest(home.current);
+export function currentManifest(home: Home): Manifest | undefined {
+  const version = currentVersion(home);
+  return version === undefined ? undefined : readManifest(version);
+}

@@ -7,10 +7,8 @@ export const runOptions = (): Option[] => [
   option.redis(),
   new Option("--no-worker", "leave the computing to `rollcall worker` processes"),
   option.concurrency(),
-  new Option("--timeout <seconds>", "limit on each attempt at a task (default: 1800)").argParser(option.positiveNumber),
-  new Option("--wait <seconds>", "how long to wait for a worker, or for Redis to come back")
-    .argParser(option.positiveNumber)
-    .default(30),
+  option.timeout(),
+  option.wait().default(30),
   new Option("--unattended", "nobody is watching, as under cron: a doubtful loss of data is held, not published"),
   option.webhook(),
   option.json(),
@@ -23,11 +21,18 @@ export function addPipelineCommands(program: Command): void {
     "run a pipeline and publish its tables",
     ["run attendance-weekly", "run attendance-weekly --data /srv/export --param yearGroup=at-the-time"],
     option.data(),
+    option.map(),
     option.param(),
+    option.downstream(),
     ...runOptions(),
   )
     .argument("<pipeline>", PIPELINE)
     .option("--force", "recompute everything, even what is unchanged")
+    .addOption(
+      new Option("--only <task>", "run as far as this task, show its output, and publish nothing").conflicts(
+        "downstream",
+      ),
+    )
     .option("--dry-run", "say what would run and why, and change nothing")
     .addOption(new Option("--trigger <text>").default("command").hideHelp())
     .action(lazily(() => import("../run.ts"), "run"));
