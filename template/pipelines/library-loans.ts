@@ -12,7 +12,7 @@ async function readLoans(source: Source, { count }: Context): Promise<DataFrame>
   return rows;
 }
 
-function countByBranch(loans: DataFrame, { params }: Context<{ loanDays: number }>): DataFrame {
+export function countByBranch(loans: DataFrame, { params }: { params: { loanDays: number } }): DataFrame {
   return loans.groupBy("branch").agg(pl.len().alias("loans"), pl.col("days").gt(params.loanDays).sum().alias("late"));
 }
 
@@ -33,6 +33,7 @@ export default definePipeline({
     name: "loans_by_branch",
     grain: "branch",
     key: ["branch"],
+    personal: false,
     columns: {
       branch: ["text", "The branch's name"],
       loans: ["integer", "Loans made there"],
