@@ -1,4 +1,5 @@
 // An address may hold a password, so no refusal here repeats what was typed.
+import { unescape } from "node:querystring";
 import { UsageError } from "../../support/errors.ts";
 
 const SETTINGS = "schema host port user password sslmode sslrootcert sslcert sslkey options".split(" ");
@@ -15,7 +16,7 @@ export const isPostgres = (text: string): boolean => /^postgres(ql)?:/i.test(tex
 /** An address as it may be shown and stored, and the password that was in it. */
 export function splitPassword(text: string): { to: string; password?: string } {
   const url = parse(text);
-  const password = url.searchParams.get("password") || decoded(url.password) || undefined;
+  const password = url.searchParams.get("password") || unescape(url.password) || undefined;
   url.password = "";
   if (url.searchParams.has("password")) url.searchParams.delete("password");
   return { to: format(url), password };
@@ -36,9 +37,10 @@ function parse(text: string): URL {
   const filled = text.replace(/^postgres(?:ql)?:\/\/([^/]*@)?(?=[/?]|$)/i, `postgres://$1${NO_HOST}`);
   const url = /^\w+:\/\//.test(filled) && URL.canParse(filled) ? new URL(filled) : undefined;
   // A password with a bare / ? or # in it spills into the parts that follow.
-  if (!url || text.includes("#") || url.pathname.includes("@")) {
+  if (!url || text.includes("#") || (url.pathname + url.search).includes("@")) {
     throw new UsageError(
-      "Write a PostgreSQL address as postgres://USER@HOST:PORT/DATABASE, with the password in PGPASSWORD.",
+      "Write a PostgreSQL address as postgres://USER@HOST:PORT/DATABASE, with the password in PGPASSWORD. " +
+        "Within a part, write @ as %40, / as %2F, ? as %3F and # as %23.",
     );
   }
   if ([...url.searchParams.keys()].some((name) => !SETTINGS.includes(name))) {
@@ -52,11 +54,3 @@ function parse(text: string): URL {
 }
 
 const format = (url: URL): string => url.href.replace(/^postgresql:/, "postgres:").replace(NO_HOST, "");
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
