@@ -50,8 +50,3 @@ export async function notify(url: string, notice: Notice): Promise<string | unde
     return `The webhook could not be reached (${messageOf((error as Error).cause ?? (error as Error).name)}).`;
   }
 }
-
-export type Failure = Omit<Notice, "event">;
-
-export const reportFailure = (url: string, failure: Failure): Promise<string | undefined> =>
-  notify(url, { event: "failed", ...failure });

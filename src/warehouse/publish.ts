@@ -8,10 +8,6 @@ import { switchTo } from "./links.ts";
 import { MANIFEST, type Manifest, type StoredTable, currentManifest } from "./manifest.ts";
 import { hasHash } from "./versions.ts";
 
-export { checkNamesAreFree } from "./copies.ts";
-export { linkTables } from "./links.ts";
-export { hasHash, isIntact } from "./versions.ts";
-
 /**
  * Assembles a version from audited files and switches every table to it at once. `folders` says where each table is.
  * It throws only while the old tables stand, and returns later faults as warnings.

@@ -1,0 +1,107 @@
+import { appendFileSync, renameSync, rmSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { waitForSources } from "../../src/sources/find/settling.ts";
+import { scratch, until, write } from "../support/cli.ts";
+import { gated } from "../support/gated.ts";
+
+const ANY = { rows: { columns: {} } };
+const NAMED = { marks: { name: "fact_Marks", columns: {} } };
+
+function wait(data, { sources = ANY, waitSeconds = 60, signal } = {}) {
+  const said = [];
+  return { said, settled: waitForSources(data, sources, { waitSeconds, signal, say: (line) => said.push(line) }) };
+}
+
+async function whileGrowing(path, work) {
+  const timer = setInterval(() => appendFileSync(path, "more\n"), 10);
+  try {
+    return await work();
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+describe.concurrent("a folder that is being written", () => {
+  test.each([
+    "b/.rows.csv.Xk3a9Q",
+    ".rows.parquet.abcdef",
+    "b/rows.csv.filepart",
+    "rows.xlsx.crdownload",
+    "rows.csv.1a2b3c4d.partial",
+    "rows.csv.9F8e7D6c",
+    "rows.csv._COPYING_",
+    ".azDownload-0c5f1a2e-6b1d-4c4e-9a55-3f1f0a7d9e21-rows.csv",
+    "b/.~tmp~/rows.csv",
+    "_temporary/0",
+  ])("is known by %s, which is named when the wait runs out", async (draft) => {
+    const dir = write(scratch(), { "a/rows.csv": "x", [draft]: "" });
+    const { message } = await wait(dir, { waitSeconds: 0.2 }).settled.catch((error) => error);
+    expect(message).toContain(`${dir} was still being written after 0.2 s`);
+    expect(message).toContain(draft.replace(/(~|_temporary)\/.*/, "$1"));
+  });
+
+  test("is waited for, with a word, until its draft is renamed", async () => {
+    const dir = write(scratch(), { "a.csv": "x", ".b.csv.Xk3a9Q": "x" });
+    const { said, settled } = wait(dir);
+    await until(() => said.length > 0);
+    renameSync(join(dir, ".b.csv.Xk3a9Q"), join(dir, "b.csv"));
+    const { warnings, hasChanged } = await settled;
+    expect([said, warnings, hasChanged()]).toEqual([[expect.stringContaining("is an unfinished copy")], [], false]);
+    write(dir, { "c/.c.csv.Zz00aa": "" });
+    expect(hasChanged()).toBe(true);
+  });
+
+  test.each(["a.csv", ".some-tool"])("is known by %s growing", async (name) => {
+    const dir = write(scratch(), { "a.csv": "x", [name]: "x" });
+    await whileGrowing(join(dir, name), () =>
+      expect(wait(dir, { waitSeconds: 0.2 }).settled).rejects.toThrow(`${name} is changing`),
+    );
+  });
+
+  test("may be one file, whose draft lies beside it", async () => {
+    const dir = write(scratch(), { "export.zip": "x", ".other.zip.Xk3a9Q": "" });
+    expect((await wait(join(dir, "export.zip")).settled).warnings).toEqual([]);
+    write(dir, { ".export.zip.Xk3a9Q": "" });
+    await expect(wait(join(dir, "export.zip"), { waitSeconds: 0.2 }).settled).rejects.toThrow(".export.zip.Xk3a9Q is");
+  });
+
+  test("stops being waited for when the run is cancelled", async () => {
+    const stop = new AbortController();
+    const { settled } = wait(write(scratch(), { ".a.csv.Xk3a9Q": "" }), { signal: stop.signal });
+    stop.abort();
+    await expect(settled).rejects.toThrow(/abort/);
+  });
+});
+
+describe.concurrent("no reason to wait:", () => {
+  test.each([
+    ["a log", "run.log", ANY],
+    ["a workbook open in Excel", "~$rows.xlsx", ANY],
+    ["a warehouse kept in the folder", "warehouse/_pipelines/p/runs/1/run.json", ANY],
+    ["another table of the lake", "fact_Sales/part-0.parquet", NAMED],
+  ])("%s", async (_, busy, sources) => {
+    const dir = write(scratch(), { "fact_Marks.csv": "x", [busy]: "" });
+    const { said, settled } = wait(dir, { sources });
+    await whileGrowing(join(dir, busy), () => settled);
+    expect([said, (await settled).hasChanged()]).toEqual([[], false]);
+  });
+
+  test("the draft of a copy that was killed long ago, which is warned of", async () => {
+    const dir = write(scratch(), { "a.csv": "x", ".b.csv.Xk3a9Q": "x" });
+    utimesSync(join(dir, ".b.csv.Xk3a9Q"), new Date("2020-01-01"), new Date("2020-01-01"));
+    expect((await wait(dir).settled).warnings).toEqual([expect.stringMatching(/^.b.csv.Xk3a9Q was left by a copy/)]);
+  });
+});
+
+test("a run publishes no school until a copy has brought them all", async () => {
+  const place = gated();
+  const data = join(place.dir, "data/gated");
+  renameSync(join(data, "b/rows.csv"), join(data, "b/.rows.csv.Xk3a9Q"));
+  rmSync(join(data, "c"), { recursive: true });
+  const run = place.start(["run", "gated", "--wait", "100"]);
+  await run.says(/Waiting up to 100 s .* b\/.rows.csv.Xk3a9Q is an unfinished copy/);
+  place.edition(1);
+  rmSync(join(data, "b/.rows.csv.Xk3a9Q"));
+  expect([(await run.ended).code, await place.published()]).toEqual([0, 1]);
+});
