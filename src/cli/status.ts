@@ -1,12 +1,19 @@
-import { type QueueStatus, queueStatus } from "../queue/inspect.ts";
+import { describeDelivery } from "../deliver/state.ts";
+import type { QueueStatus } from "../queue/inspect.ts";
 import { type Overview, overview } from "../queue/overview.ts";
 import { type RunRecord, findRun, jobLabel, runDuration } from "../runner/record.ts";
+import { noticeOf } from "../runner/webhook.ts";
+import { UsageError } from "../support/errors.ts";
 import { formatDuration, formatTime, printable } from "../support/text.ts";
 import type { Printed, Queued } from "./options.ts";
 import { formatTable, print, printJson } from "./output.ts";
+import { check, printTroubles } from "./status-check.ts";
 
-export async function status(id: string | undefined, options: Queued & Printed): Promise<void> {
+export async function status(id: string | undefined, options: Queued & Printed & { check?: boolean }): Promise<void> {
+  if (options.check && id) throw new UsageError("--check looks at the whole warehouse. Give it without a run.");
+  if (options.check) return check(options);
   if (id) return (options.json ? printJson : printRun)(findRun(options.warehouse, id));
+  const { queueStatus } = await import("../queue/inspect.ts");
   const all = { queue: await queueStatus(options), ...overview(options.warehouse) };
   if (options.json) return printJson(all);
   printQueue(all.queue);
@@ -16,10 +23,17 @@ export async function status(id: string | undefined, options: Queued & Printed):
     print();
     printRun(run);
   }
+  if (all.troubles.length > 0) print();
+  printTroubles(all.troubles);
+}
+
+function stateOf(run: RunRecord): string {
+  const event = noticeOf(run)?.event;
+  return event === "held" ? "held" : event === "undelivered" ? "published, not delivered" : run.state;
 }
 
 function printQueue(queue: QueueStatus): void {
-  if (!queue.isUp) return print(`Queue: not running. ${queue.reason}`);
+  if (!queue.isUp) return print(printable(`Queue: not available. ${queue.reason}`));
   print(
     `Queue: ${Object.entries(queue.counts)
       .map(([state, count]) => `${count} ${state}`)
@@ -32,21 +46,26 @@ function printQueue(queue: QueueStatus): void {
 function printOverview({ pipelines, schedules }: Overview): void {
   const runRows = pipelines.map(({ name, lastRun, lastSuccess }) => [
     name,
-    lastRun?.state ?? "",
+    lastRun ? stateOf(lastRun) : "",
     lastSuccess ? formatTime(lastSuccess.finishedAt) : "never",
   ]);
   print(`\n${runRows.length > 0 ? formatTable(["Pipeline", "Last run", "Last success"], runRows) : "No runs yet."}`);
-  const nextRows = schedules.map(({ id, cron, timeZone, next, isOverdue }) => [
+  const deliveries = pipelines.flatMap(({ name, deliveries }) =>
+    deliveries.map((delivery) => `${name}: ${describeDelivery(delivery)}`),
+  );
+  if (deliveries.length > 0) print(printable(`\n${deliveries.join("\n")}`));
+  const nextRows = schedules.map(({ id, cron, inWords, timeZone, next, isOverdue }) => [
     id,
     cron,
+    inWords,
     formatTime(next[0], timeZone) + (isOverdue ? ", and one is due now" : ""),
   ]);
-  print(`\n${nextRows.length > 0 ? formatTable(["Schedule", "Cron", "Next"], nextRows) : "No schedules."}`);
+  print(`\n${nextRows.length > 0 ? formatTable(["Schedule", "Cron", "When", "Next"], nextRows) : "No schedules."}`);
 }
 
 function printRun(run: RunRecord): void {
   print(
-    `Run ${run.id} of ${run.pipeline}: ${run.state}, started ${formatTime(run.startedAt)}. ${runDuration(run)}`.trimEnd(),
+    `Run ${run.id} of ${run.pipeline}: ${stateOf(run)}, started ${formatTime(run.startedAt)}. ${runDuration(run)}`.trimEnd(),
   );
   const rows = run.tasks.flatMap(({ name, jobs }) =>
     jobs.length === 0

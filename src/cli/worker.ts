@@ -31,6 +31,7 @@ export function startLoggedWorker(
   log: Logger,
 ): RunningWorker {
   let lastDeclined: string | undefined;
+  connection.listen(({ kind, message }) => log[kind === "recovery" ? "info" : "error"]({ redis: kind }, message));
   log.info(`Working on ${connection.description}, ${concurrency} at a time.`);
   return startWorker(connection, {
     concurrency,

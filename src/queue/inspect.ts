@@ -1,22 +1,24 @@
 import { messageOf } from "../support/errors.ts";
 import { type Connection, type QueueLocation, connect, within } from "./connection.ts";
-import { schedulesQueue, taskQueue, workerNames } from "./queues.ts";
+import { presentOn } from "./presence.ts";
+import { TASKS, schedulesQueueName, taskQueue } from "./queues.ts";
 
 export type QueueStatus =
   | { isUp: true; redis: string; counts: Record<string, number>; workers: string[]; servers: string[] }
   | { isUp: false; reason: string };
 
 export async function inspectQueue(connection: Connection, warehouse: string): Promise<QueueStatus> {
+  const outage = connection.outage();
+  if (outage) return { isUp: false, reason: outage };
   const tasks = taskQueue(connection);
-  const schedules = schedulesQueue(connection, warehouse);
   const answers = Promise.all([
     tasks.getJobCounts("waiting", "active", "delayed", "completed", "failed"),
-    workerNames(tasks),
-    workerNames(schedules),
+    presentOn(connection, TASKS),
+    presentOn(connection, schedulesQueueName(warehouse)),
   ]);
-  const [counts, workers = [], servers = []] = (await within(3000, answers)) ?? [];
-  await within(500, Promise.all([tasks.close(), schedules.close()]));
-  if (!counts) return { isUp: false, reason: `${connection.description} is not answering.` };
+  const [counts, workers = [], servers = []] = (await within(3000, answers.catch(connection.report))) ?? [];
+  await within(500, tasks.close());
+  if (!counts) return { isUp: false, reason: connection.outage() ?? `${connection.description} is not answering.` };
   return { isUp: true, redis: connection.description, counts, workers, servers };
 }
 

@@ -1,10 +1,10 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { createConnection } from "node:net";
-import { basename, delimiter, dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { InputError } from "../support/errors.ts";
-import { digest, runtimeDir } from "../support/files.ts";
+import { digest, realPath, runtimeDir } from "../support/files.ts";
 import { acquireLease } from "../support/lease.ts";
 import { spawnTethered } from "../support/tether.ts";
 
@@ -14,6 +14,9 @@ export interface PrivateRedis {
   socket: string;
   /** Starts the server unless it is running. */
   ensure(): Promise<void>;
+  noteConnected(): void;
+  /** Whether the socket that was last connected to has been deleted, as by a clear-out of /tmp. */
+  isCutOff(): boolean;
   leave(): void;
 }
 
@@ -25,11 +28,7 @@ function findRedisServer(): string | undefined {
 }
 
 /** The same for every path that leads to a warehouse, whether or not it exists yet. */
-export function warehouseId(warehouse: string): string {
-  const real = (path: string): string =>
-    fs.existsSync(path) ? fs.realpathSync(path) : join(real(dirname(path)), basename(path));
-  return digest(real(warehouse)).slice(0, 16);
-}
+export const warehouseId = (warehouse: string): string => digest(realPath(warehouse)).slice(0, 16);
 
 /**
  * Becomes a user of a warehouse's own Redis. Every user holds a named pipe open, and the server is tethered to its other
@@ -41,19 +40,42 @@ export async function joinPrivateRedis(warehouse: string, mayStart: boolean): Pr
   const server = findRedisServer();
   if (!(server && mayStart) && !(await isListening(socket))) return undefined;
 
-  fs.mkdirSync(dir, { recursive: true });
+  let membership: number | undefined;
+  let starting: Promise<void> | undefined;
+  let connectedTo: number | undefined;
+  const leave = (): void => {
+    if (membership !== undefined) fs.closeSync(membership);
+    membership = undefined;
+  };
+  const ensure = async (): Promise<void> => {
+    if (membership === undefined || fs.fstatSync(membership).ino !== inodeOf(pipe)) {
+      leave();
+      membership = openPipe(pipe);
+    }
+    if (server && mayStart) await (starting ??= start(server, socket, pipe).finally(() => (starting = undefined)));
+  };
+  await ensure();
+  return {
+    socket,
+    ensure,
+    noteConnected: () => void (connectedTo = inodeOf(socket)),
+    isCutOff: () => connectedTo === undefined || connectedTo !== inodeOf(socket),
+    leave,
+  };
+}
+
+const inodeOf = (path: string): number | undefined => fs.statSync(path, { throwIfNoEntry: false })?.ino;
+
+function openPipe(pipe: string): number {
+  // The runtime folder is made again, as private as before, if it has been deleted.
+  runtimeDir();
+  fs.mkdirSync(dirname(pipe), { recursive: true });
   try {
     if (!fs.existsSync(pipe)) execFileSync("/bin/sh", ["-c", 'command -p mkfifo "$0"', pipe], { stdio: "pipe" });
   } catch (error) {
     if (!fs.existsSync(pipe)) throw error;
   }
-  const membership = fs.openSync(pipe, "r+");
-  let starting: Promise<void> | undefined;
-  const ensure = async (): Promise<void> => {
-    if (server && mayStart) await (starting ??= start(server, socket, pipe).finally(() => (starting = undefined)));
-  };
-  await ensure();
-  return { socket, ensure, leave: () => fs.closeSync(membership) };
+  return fs.openSync(pipe, "r+");
 }
 
 async function start(server: string, socket: string, pipe: string): Promise<void> {

@@ -11,18 +11,11 @@ export const schedulesQueueName = (warehouse: string): string => `rollcall-sched
 /** Enough to look into a recent run on the queue board. Run records hold the history. */
 export const JOBS_KEPT = { removeOnComplete: { count: 200 }, removeOnFail: { count: 200 } };
 
-/** Lost connections are retried, and noticed by whoever is waiting on them. */
-export const ignoreErrors = (): void => {};
-
-function open<Data>(name: string, { client }: Connection): Queue<Data> {
-  return new Queue<Data>(name, { connection: client, streams: { events: { maxLen: 5000 } } }).on("error", ignoreErrors);
+function open<Data>(name: string, { client, report }: Connection): Queue<Data> {
+  return new Queue<Data>(name, { connection: client, streams: { events: { maxLen: 5000 } } }).on("error", report);
 }
 
 export const taskQueue = (connection: Connection): Queue<Ticket> => open(TASKS, connection);
 
 export const schedulesQueue = (connection: Connection, warehouse: string): Queue<{ id: string }> =>
   open(schedulesQueueName(warehouse), connection);
-
-export async function workerNames(queue: Pick<Queue, "getWorkers">): Promise<string[]> {
-  return (await queue.getWorkers()).map(({ rawname }) => rawname?.split(":w:")[1] ?? "unnamed").sort();
-}

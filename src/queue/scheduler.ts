@@ -1,9 +1,12 @@
 import { type Job, Worker } from "bullmq";
 import { workerName } from "../runner/attempt.ts";
-import { messageOf } from "../support/errors.ts";
+import { explain } from "../support/errors.ts";
+import { acquireLease } from "../support/lease.ts";
 import { type Connection, within } from "./connection.ts";
-import { JOBS_KEPT, ignoreErrors, schedulesQueue, schedulesQueueName } from "./queues.ts";
-import { type Schedule, lastSlot, markServed, readSchedule, scheduleIds, slotOwed } from "./schedules.ts";
+import { announce } from "./presence.ts";
+import { JOBS_KEPT, schedulesQueue, schedulesQueueName } from "./queues.ts";
+import { type Schedule, readSchedule, readSchedules, slotOwed } from "./schedules.ts";
+import { lastSlot, markServed, servingLease } from "./slots.ts";
 import { LOCKS } from "./worker.ts";
 
 const SYNC_MS = 1000;
@@ -24,8 +27,9 @@ export async function syncSchedulers(queue: SchedulesQueue, schedules: Schedule[
 
 export interface SchedulerOptions {
   warehouse: string;
-  /** Resolves when the run has ended, well or badly. */
-  run(schedule: Schedule): Promise<void>;
+  /** Resolves when the run has ended. A slot whose run was cut short stays owed. */
+  run(schedule: Schedule): Promise<"served" | "owed">;
+  afterSlot(): Promise<void>;
   onError(message: string): void;
 }
 
@@ -35,9 +39,12 @@ export interface SchedulerOptions {
  */
 export function startScheduler(
   connection: Connection,
-  { warehouse, run, onError }: SchedulerOptions,
+  { warehouse, run, afterSlot, onError }: SchedulerOptions,
 ): { stop(): Promise<void> } {
+  const name = schedulesQueueName(warehouse);
   const queue = schedulesQueue(connection, warehouse);
+  const withdraw = announce(connection, name);
+  const stopping = new AbortController();
   let underWay: Promise<unknown> = Promise.resolve();
   // Remembered here too, so that a disk too full to note a slot does not make it run again and again.
   const served = new Map<string, number>();
@@ -48,29 +55,34 @@ export function startScheduler(
       new Date(now),
     );
 
-  async function serve({ data: { id } }: Job<{ id: string }>): Promise<string> {
-    const schedule = scheduleIds(warehouse).includes(id) ? readSchedule(warehouse, id) : undefined;
-    const slot = schedule && owed(schedule, Date.now());
-    if (!slot) return "nothing owed";
-    await run(schedule);
-    served.set(id, slot.getTime());
-    markServed(warehouse, id, slot);
-    return `ran for ${slot.toISOString()}`;
+  async function serve(id: string): Promise<string> {
+    // Redis can forget that a slot is being served, so servers also take turns through the warehouse.
+    const lease = await acquireLease(servingLease(warehouse), "a scheduled run", { signal: stopping.signal });
+    try {
+      const schedule = readSchedule(warehouse, id);
+      const slot = schedule && owed(schedule, Date.now());
+      if (!slot) return "nothing owed";
+      if ((await run(schedule)) === "owed") return "cut short, and still owed";
+      served.set(id, slot.getTime());
+      markServed(warehouse, id, slot);
+      return `ran for ${slot.toISOString()}`;
+    } finally {
+      await afterSlot();
+      lease.release();
+    }
   }
 
-  function readableSchedules(): Schedule[] {
-    return scheduleIds(warehouse).flatMap((id) => {
-      try {
-        return readSchedule(warehouse, id) ?? [];
-      } catch (error) {
-        onError(messageOf(error));
-        return [];
-      }
+  function work({ data: { id } }: Job<{ id: string }>): Promise<string> {
+    const serving = serve(id);
+    underWay = serving.catch((error) => {
+      if (!stopping.signal.aborted) onError(`Schedule ${id} could not be served: ${explain(error)}`);
     });
+    return serving;
   }
 
   async function sync(): Promise<void> {
-    const schedules = readableSchedules();
+    if (connection.outage()) return;
+    const { schedules } = readSchedules(warehouse);
     // However many servers there are, one slot is served at a time.
     await queue.setGlobalConcurrency(1);
     await syncSchedulers(queue, schedules);
@@ -83,15 +95,12 @@ export function startScheduler(
     }
   }
 
-  const options = { connection: connection.client, name: workerName, ...LOCKS };
-  const worker = new Worker(schedulesQueueName(warehouse), (job) => (underWay = serve(job)), options).on(
-    "error",
-    ignoreErrors,
-  );
+  const worker = new Worker(name, work, { connection: connection.client, name: workerName, ...LOCKS });
+  worker.on("error", connection.report);
   let syncing: Promise<void> | undefined;
   const tick = (): void =>
     void (syncing ??= sync()
-      .catch((error) => onError(messageOf(error)))
+      .catch(connection.report)
       .finally(() => (syncing = undefined)));
   const timer = setInterval(tick, SYNC_MS);
   tick();
@@ -99,9 +108,10 @@ export function startScheduler(
   return {
     async stop() {
       clearInterval(timer);
+      stopping.abort();
       const closing = worker.close();
-      await underWay.catch(ignoreErrors);
-      await within(2000, closing);
+      await underWay;
+      await within(2000, Promise.all([closing, withdraw()]));
     },
   };
 }

@@ -2,21 +2,20 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { CronExpressionParser } from "cron-parser";
 import { z } from "zod";
-import { storedRef } from "../runner/record.ts";
-import { UsageError, messageOf } from "../support/errors.ts";
-import { FORMAT, listFolder, readScratch, readStored, remove, replaceFile } from "../support/files.ts";
+import { InputError, UsageError, messageOf } from "../support/errors.ts";
+import { FORMAT, listFolder, readStored, remove, replaceFile } from "../support/files.ts";
+import { runSettingsSchema } from "./arguments.ts";
 
 const scheduleSchema = z.object({
   format: z.literal(FORMAT),
   id: z.string(),
   pipeline: z.string(),
-  ref: storedRef,
   cron: z.string(),
   timeZone: z.string(),
+  ...runSettingsSchema.shape,
   dataDir: z.string(),
-  params: z.record(z.string(), z.string()),
   webhook: z.string().optional(),
-  addedAt: z.string(),
+  addedAt: z.string().refine((text) => !Number.isNaN(Date.parse(text)), "not a time"),
 });
 
 /** Kept in the warehouse, so that it outlasts any Redis. */
@@ -24,19 +23,44 @@ export type Schedule = z.infer<typeof scheduleSchema>;
 
 type Timing = Pick<Schedule, "cron" | "timeZone">;
 
-const folder = (warehouse: string): string => join(warehouse, "_schedules");
-const slotFile = (warehouse: string, id: string): string => join(folder(warehouse), `${id}.slot`);
+/** The schedule itself, the last slot served, a failure that left no run record, and what the webhook has been told. */
+const PARTS = ["json", "slot", "failure", "told"] as const;
+
+export const schedulesFolder = (warehouse: string): string => join(warehouse, "_schedules");
+
+export const scheduleFile = (warehouse: string, id: string, part: (typeof PARTS)[number] = "json"): string =>
+  join(schedulesFolder(warehouse), `${id}.${part}`);
 
 export const scheduleIds = (warehouse: string): string[] =>
-  listFolder(folder(warehouse))
-    .filter((name) => name.endsWith(".json"))
+  listFolder(schedulesFolder(warehouse))
+    .filter((name) => name.endsWith(".json") && !name.startsWith("."))
     .map((name) => name.slice(0, -".json".length));
 
-export const readSchedule = (warehouse: string, id: string): Schedule | undefined =>
-  readStored(join(folder(warehouse), `${id}.json`), scheduleSchema);
+export interface Unreadable {
+  id: string;
+  error: string;
+}
 
-export const readSchedules = (warehouse: string): Schedule[] =>
-  scheduleIds(warehouse).flatMap((id) => readSchedule(warehouse, id) ?? []);
+/** One file that cannot be used hides none of the others. */
+export function readSchedules(warehouse: string): { schedules: Schedule[]; unreadable: Unreadable[] } {
+  const found: ReturnType<typeof readSchedules> = { schedules: [], unreadable: [] };
+  for (const id of scheduleIds(warehouse)) {
+    try {
+      const stored = readStored(scheduleFile(warehouse, id), scheduleSchema);
+      if (!stored) continue;
+      checkTiming(stored);
+      // The name of the file is the id, even in a copy made by hand.
+      found.schedules.push({ ...stored, id });
+    } catch (error) {
+      const about = `${scheduleFile(warehouse, id)} cannot be run: ${messageOf(error)} Correct it, or add it again.`;
+      found.unreadable.push({ id, error: error instanceof InputError ? error.message : about });
+    }
+  }
+  return found;
+}
+
+export const readSchedule = (warehouse: string, wanted: string): Schedule | undefined =>
+  readSchedules(warehouse).schedules.find(({ id }) => id === wanted);
 
 export function saveSchedule(warehouse: string, schedule: Schedule): void {
   if (!/^\w[\w-]*$/.test(schedule.id))
@@ -46,16 +70,15 @@ export function saveSchedule(warehouse: string, schedule: Schedule): void {
   // Adding the same times again must not forget a slot that is still owed.
   const isSameTiming = earlier?.cron === schedule.cron && earlier.timeZone === schedule.timeZone;
   const text = JSON.stringify({ ...schedule, addedAt: isSameTiming ? earlier.addedAt : schedule.addedAt }, null, 2);
-  mkdirSync(folder(warehouse), { recursive: true });
-  replaceFile(join(folder(warehouse), `${schedule.id}.json`), text, {
+  mkdirSync(schedulesFolder(warehouse), { recursive: true });
+  replaceFile(scheduleFile(warehouse, schedule.id), text, {
     durable: true,
     mode: schedule.webhook ? 0o600 : 0o666,
   });
 }
 
 export function removeSchedule(warehouse: string, id: string): void {
-  remove(join(folder(warehouse), `${id}.json`));
-  remove(slotFile(warehouse, id));
+  for (const part of PARTS) remove(scheduleFile(warehouse, id, part));
 }
 
 function checkTiming(timing: Timing): void {
@@ -79,7 +102,7 @@ function checkTiming(timing: Timing): void {
  * The next slot. Asked from one slot to the next, it gives a daily time exactly once across a clock change. Asked from
  * inside the changed hour it may not, which is why a schedule remembers its last slot and not its last run.
  */
-function slotAfter({ cron, timeZone }: Timing, after: Date): Date {
+export function slotAfter({ cron, timeZone }: Timing, after: Date): Date {
   return CronExpressionParser.parse(cron, { currentDate: after, tz: timeZone }).next().toDate();
 }
 
@@ -91,26 +114,4 @@ export function slotOwed(timing: Timing, last: Date, now: Date): Date | undefine
   slot = new Date(Math.max(slot.getTime(), now.getTime() - 3 * 3_600_000));
   for (let next = slotAfter(timing, slot); next <= now; next = slotAfter(timing, slot)) slot = next;
   return slot;
-}
-
-export function lastSlot(warehouse: string, { id, addedAt }: Schedule): Date {
-  const served = readScratch<string>(slotFile(warehouse, id)) ?? addedAt;
-  return new Date(served > addedAt ? served : addedAt);
-}
-
-export function markServed(warehouse: string, id: string, slot: Date): void {
-  replaceFile(slotFile(warehouse, id), JSON.stringify(slot), { durable: true });
-}
-
-export interface Outlook {
-  /** A slot has passed and not been run yet. */
-  isOverdue: boolean;
-  next: string[];
-}
-
-export function outlook(warehouse: string, schedule: Schedule): Outlook {
-  const last = lastSlot(warehouse, schedule);
-  const owed = slotOwed(schedule, last, new Date());
-  let slot = owed ?? last;
-  return { isOverdue: Boolean(owed), next: [1, 2, 3].map(() => (slot = slotAfter(schedule, slot)).toISOString()) };
 }

@@ -3,13 +3,14 @@ import { attemptJob, workerName as worker } from "../runner/attempt.ts";
 import { type JobEvent, type Outcome, RETRIES, ticketSchema } from "../runner/job.ts";
 import type { Sandboxes } from "../runner/sandbox.ts";
 import { type Connection, within } from "./connection.ts";
-import { TASKS, ignoreErrors } from "./queues.ts";
+import { announce } from "./presence.ts";
+import { TASKS } from "./queues.ts";
 
 /** A declined job this old may belong to a run that has gone. A run that is still there adds it again. */
 const DECLINE_FOR_MS = 120_000;
 
 /** Short, because tasks compute in other processes and nothing blocks the renewal. */
-export const LOCKS = { lockDuration: 6000, stalledInterval: 1000, maxStalledCount: 3 };
+export const LOCKS = { lockDuration: 6000, stalledInterval: 1000, maxStalledCount: 3, runRetryDelay: 1000 };
 
 export interface RunningWorker {
   /** Takes no more jobs, and gives those under way `graceMs` before handing them back. */
@@ -23,15 +24,17 @@ export interface WorkerOptions {
 }
 
 export function startWorker(
-  { client }: Connection,
+  connection: Connection,
   { concurrency, sandboxes, onOutcome }: WorkerOptions,
 ): RunningWorker {
+  const { client, report } = connection;
+  const withdraw = announce(connection, TASKS);
   const underWay = new Set<Promise<unknown>>();
 
   async function work(job: Job, token?: string): Promise<Outcome["kind"]> {
     const { data: ticket } = ticketSchema.safeParse(job.data);
     if (!ticket) throw new UnrecoverableError("This is not a job that this version of Rollcall knows.");
-    const tell = (event: JobEvent): Promise<void> => job.updateProgress(event).catch(ignoreErrors);
+    const tell = (event: JobEvent): Promise<void> => job.updateProgress(event).catch(report);
     const attempt = job.attemptsMade + 1;
     void tell({ kind: "started", worker });
     const attempting = attemptJob(sandboxes, ticket, attempt);
@@ -52,16 +55,13 @@ export function startWorker(
     throw new DelayedError();
   }
 
-  const bull = new Worker(TASKS, work, { connection: client, name: worker, concurrency, ...LOCKS }).on(
-    "error",
-    ignoreErrors,
-  );
+  const bull = new Worker(TASKS, work, { connection: client, name: worker, concurrency, ...LOCKS }).on("error", report);
   return {
     async stop(graceMs) {
       const closing = bull.close();
       await within(graceMs, Promise.allSettled(underWay));
       await sandboxes.close();
-      await within(2000, closing);
+      await within(2000, Promise.all([closing, withdraw()]));
     },
   };
 }

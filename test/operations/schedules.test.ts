@@ -1,20 +1,18 @@
 import { spawnSync } from "node:child_process";
-import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { dirname, join } from "node:path";
-import { json } from "node:stream/consumers";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { slotOwed } from "../../src/queue/schedules.ts";
-import { bin, until } from "../support/cli.ts";
+import { expect, test } from "vitest";
+import { runArguments } from "../../src/queue/arguments.ts";
+import { readSchedule, slotOwed } from "../../src/queue/schedules.ts";
+import { bin, write } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
-import { ownRedis, tools } from "../support/redis.ts";
+import { freePort } from "../support/redis.ts";
+import { LONG_AGO, storeSchedule, storedSchedule, webhook } from "./support.ts";
 
-/** When a server that looks every five minutes would run, in UTC. */
+/** When a server that looks every quarter of an hour would run, in UTC. */
 function firings(cron, from, days) {
   const times = [];
   let last = new Date(from);
-  for (let minutes = 0; minutes < days * 1440; minutes += 5) {
+  for (let minutes = 0; minutes < days * 1440; minutes += 15) {
     const now = new Date(Date.parse(from) + minutes * 60_000);
     const slot = slotOwed({ cron, timeZone: "Europe/London" }, last, now);
     if (slot) times.push(now.toISOString().slice(5, 16));
@@ -50,17 +48,6 @@ test("a crontab line works, with cron's bare environment", async () => {
   expect(await place.published()).toBe(1);
 });
 
-async function webhook() {
-  const posts = [];
-  const server = createServer(async (request, response) => (posts.push(await json(request)), response.end())).listen(
-    0,
-    "127.0.0.1",
-  );
-  await once(server, "listening");
-  onTestFinished(() => server.close());
-  return { posts, url: `http://127.0.0.1:${server.address().port}/hook` };
-}
-
 test("a webhook hears of a failed run, and not of a good one", async () => {
   const [place, { posts, url }] = [gated(), await webhook()];
   await place.succeed("run", "gated", "--webhook", url);
@@ -70,50 +57,43 @@ test("a webhook hears of a failed run, and not of a good one", async () => {
   ]);
 });
 
-describe.runIf(tools.redisServer)("serve", () => {
-  const serve = async (place) => {
-    const server = place.start(["serve", "--port", "0"]);
-    await server.says(/dashboard is at/);
-    return server;
-  };
+test("a schedule carries all that a run can be given, and no credential", async () => {
+  const place = gated();
+  write(place.dir, { "map.yaml": "" });
+  const { stdout, stderr } = await place.succeed(
+    ...["schedule", "add", "gated", "--data", "az://lake/export", "--map", "map.yaml", "--downstream", "--with-csv"],
+    ...[
+      "--deliver",
+      "share",
+      "--deliver",
+      "postgres://ann:hunter2@127.0.0.1:1/trust",
+      "--timeout",
+      "60",
+      "--wait",
+      "9",
+    ],
+  );
+  expect(stdout + stderr + storedSchedule(place)).not.toContain("hunter2");
+  expect(stderr).toMatch(/PGPASSWORD.*AZURE_STORAGE_CONNECTION_STRING/s);
+  expect(stdout).toContain(
+    "on az://lake/export, mapped by map.yaml, then the pipelines that read it, delivering to share",
+  );
+  expect(runArguments(readSchedule(place.warehouse, "gated"))).toEqual([
+    ...["run", join(place.dir, "pipelines/gated.ts"), "--data=az://lake/export", `--map=${place.dir}/map.yaml`],
+    ...["--timeout=60", "--wait=9", `--deliver=${place.dir}/share`, "--deliver=postgres://ann@127.0.0.1:1/trust"],
+    ...["--with-csv", "--downstream"],
+  ]);
+});
 
-  test("fires a schedule again and again, through a restart of itself and its private Redis", async () => {
-    const place = gated();
-    const first = await serve(place);
-    expect((await place.succeed("schedule", "add", "gated", "--cron", "*/2 * * * * *")).stderr).not.toContain(
-      "Nothing is serving",
-    );
-    await first.says(/gated succeeded/);
-    await first.stop("SIGKILL");
-    await place.expectNoProcesses();
-
-    place.edition(2);
-    const second = await serve(place);
-    await second.says(/gated succeeded[^]*gated succeeded/);
-    expect((await second.stop()).code).toBe(0);
-    expect(await place.published()).toBe(2);
-    expect(new Set((await place.json("runs")).map(({ trigger }) => trigger))).toEqual(new Set(["schedule gated"]));
-    await place.expectNoProcesses();
-  });
-
-  test("makes one catch-up run for any number of missed slots, however many servers start", async () => {
-    const redis = await ownRedis();
-    const [place, { posts, url }] = [gated({ REDIS_URL: redis.url }), await webhook()];
-    await place.succeed("schedule", "add", "gated", "--cron", "0 0 1 1 *", "--webhook", url);
-    expect(await redis.client.keys("bull:rollcall-schedules-*:repeat:gated")).toHaveLength(1);
-    const file = join(place.warehouse, "_schedules/gated.json");
-    writeFileSync(
-      file,
-      JSON.stringify({ ...JSON.parse(readFileSync(file, "utf8")), addedAt: "2015-06-01T00:00:00.000Z" }),
-    );
-    expect(await place.json("schedule", "list")).toMatchObject([{ isOverdue: true }]);
-
-    place.set("fail-join", "input");
-    const servers = await Promise.all([serve(place), serve(place)]);
-    await until(async () => !(await place.json("schedule", "list"))[0].isOverdue);
-    await until(async () => (await redis.client.keys("*catch-up*")).length === 0);
-    await Promise.all(servers.map((server) => server.stop()));
-    expect(await place.json("runs")).toMatchObject([{ state: "failed" }]);
-    expect(posts).toHaveLength(1);
-  });
+test("status --check needs no Redis, and fails on an empty warehouse, an overdue slot and a damaged schedule", async () => {
+  const place = gated({ REDIS_URL: `redis://127.0.0.1:${await freePort()}` });
+  const check = () => place.attempt("status", "--check");
+  expect(await check()).toMatchObject({ code: 1, stderr: expect.stringContaining("no schedules and no runs") });
+  storeSchedule(place);
+  expect(await check()).toMatchObject({ code: 0, stderr: "" });
+  storeSchedule(place, { addedAt: LONG_AGO });
+  storeSchedule(place, { id: "bad", cron: "61 * * * *" });
+  const { code, stdout } = await check();
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/bad.json cannot be run.*overdue.*due on Fri 1 Jan 2016/s)]);
+  expect((await place.start(["status"], { REDIS_URL: "" }).ended).stdout).toContain(stdout);
 });

@@ -16,11 +16,10 @@ export async function freePort() {
 }
 
 /** Starts a server that keeps nothing on disk, and returns the function that kills it. */
-async function launch(port) {
+async function launch(port, flags) {
   if (tools.redisServer) {
-    const server = spawn(tools.redisServer, ["--port", port, "--bind", "127.0.0.1", "--save", "", "--dir", scratch()], {
-      stdio: "ignore",
-    });
+    const settings = ["--port", port, "--bind", "127.0.0.1", "--save", "", "--dir", scratch(), ...flags];
+    const server = spawn(tools.redisServer, settings, { stdio: "ignore" });
     const exited = once(server, "exit");
     return () => (server.kill("SIGKILL"), exited);
   }
@@ -32,7 +31,7 @@ async function launch(port) {
 }
 
 /** A Redis for this test alone. */
-export async function ownRedis() {
+export async function ownRedis(...flags) {
   const port = await freePort();
   let kill;
   const client = new Redis(port, "127.0.0.1", { maxRetriesPerRequest: null, retryStrategy: () => 20 }).on(
@@ -40,7 +39,7 @@ export async function ownRedis() {
     () => {},
   );
   const start = async () => {
-    kill = await launch(port);
+    kill = await launch(port, flags);
     await client.ping();
   };
   const stop = async () => {
@@ -49,5 +48,24 @@ export async function ownRedis() {
   };
   await start();
   onTestFinished(() => (client.disconnect(), stop()));
-  return { url: `redis://127.0.0.1:${port}`, client, start, stop };
+  return { url: `redis://127.0.0.1:${port}`, port, client, start, stop };
 }
+
+/** Ways for a server to answer and yet take no writes, and what a user should then be told. */
+export const REFUSALS = {
+  full: {
+    begin: ({ client }) => client.config("SET", "maxmemory", "1"),
+    end: ({ client }) => client.config("SET", "maxmemory", "0"),
+    message: /OOM command not allowed.*raise its maxmemory/,
+  },
+  "a replica": {
+    begin: async ({ client }) => client.replicaof("127.0.0.1", await freePort()),
+    end: ({ client }) => client.replicaof("NO", "ONE"),
+    message: /(READONLY|UNBLOCKED).*give the primary's address/,
+  },
+  "without scripting": {
+    begin: ({ client }) => client.call("acl", "setuser", "default", "-@scripting"),
+    end: ({ client }) => client.call("acl", "setuser", "default", "+@all"),
+    message: /NOPERM.*Allow this user/,
+  },
+};

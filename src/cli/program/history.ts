@@ -8,12 +8,13 @@ export function addHistoryCommands(program: Command): void {
     program,
     "status",
     "show the queue, workers, schedules and pipelines, or one run's tasks",
-    ["status", "status latest"],
+    ["status", "status latest", "status --check"],
     option.warehouse(),
     option.redis(),
     option.json(),
   )
     .argument("[run]", RUN)
+    .option("--check", "exit 1 if a schedule is overdue, or a run or delivery failed or was held; needs no Redis")
     .action(lazily(() => import("../status.ts"), "status"));
   command(
     program,

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import * as option from "../options.ts";
 import { PIPELINE, command, lazily } from "./command.ts";
+import { deliveryOptions } from "./deliver.ts";
 
 export function addServiceCommands(program: Command): void {
   command(
@@ -46,7 +47,12 @@ export function addServiceCommands(program: Command): void {
     "add a schedule, or replace the one with the same id",
     ['schedule add attendance-weekly --cron "0 6 * * 1" --data /srv/export'],
     option.data(),
+    option.map(),
     option.param(),
+    option.downstream(),
+    ...deliveryOptions(),
+    option.timeout(),
+    option.wait(),
     option.warehouse(),
     option.redis(),
     option.webhook(),

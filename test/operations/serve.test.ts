@@ -1,0 +1,54 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { markServed } from "../../src/queue/slots.ts";
+import { troubles } from "../../src/queue/troubles.ts";
+import { until } from "../support/cli.ts";
+import { gated } from "../support/gated.ts";
+import { tools } from "../support/redis.ts";
+import { LONG_AGO, serve, storeSchedule, webhook } from "./support.ts";
+
+describe.runIf(tools.redisServer)("serve", () => {
+  test("tells of a missed slot, a hold, a failed delivery and the recovery, despite a damaged schedule", async () => {
+    const [place, hook] = [gated(), await webhook()];
+    const share = join(place.dir, "pipelines/gated.ts/share");
+    const anotherSlot = () => markServed(place.warehouse, "gated", new Date(LONG_AGO));
+    const lastEvent = (event) => until(() => hook.events().at(-1) === event, 100_000);
+    storeSchedule(place, { id: "bad", cron: "61 * * * *" });
+    storeSchedule(place, { addedAt: LONG_AGO, webhook: hook.url, deliver: [{ to: share }] });
+    place.edition(99);
+    const server = await serve(place);
+    await lastEvent("held");
+    expect(hook.posts).toMatchObject([
+      { event: "overdue", schedule: "gated" },
+      { event: "held", state: "failed", run: expect.any(String), text: expect.stringContaining("99 is doubtful") },
+    ]);
+    expect(server.stderr.match(/bad.json cannot be run/g)).toHaveLength(1);
+    rmSync(join(place.warehouse, "_schedules/bad.json"));
+    expect(await server.health()).toMatchObject({ status: 503, problems: [expect.stringContaining("was held")] });
+    expect((await place.succeed("status")).stdout).toMatch(/gated +held +never.*Attention: gated was held/s);
+
+    // A clear-out of /tmp takes the private Redis's socket and the compiled pipelines.
+    rmSync(place.env.ROLLCALL_RUNTIME_DIR, { recursive: true });
+    place.edition(2);
+    anotherSlot();
+    await lastEvent("undelivered");
+    expect([await place.published(), troubles(place.warehouse)]).toMatchObject([2, [{ event: "undelivered" }]]);
+
+    rmSync(join(place.warehouse, "_pipelines/gated/deliveries"), { recursive: true });
+    await lastEvent("recovered");
+    expect(await server.health()).toEqual({ status: 200, ok: true, problems: [] });
+    expect((await server.stop()).code).toBe(0);
+    await place.expectNoProcesses();
+  });
+
+  test("tells of a run that fails before it can tell for itself", async () => {
+    const [place, hook] = [gated(), await webhook()];
+    storeSchedule(place, { addedAt: LONG_AGO, ref: { file: join(place.dir, "moved.ts") } });
+    const server = await serve(place, "--webhook", hook.url);
+    await until(() => hook.posts.length === 2);
+    await server.stop();
+    expect(hook.posts.slice(1)).toMatchObject([{ event: "failed", errors: [expect.stringContaining("moved.ts")] }]);
+    expect(troubles(place.warehouse)).toMatchObject([{ event: "failed" }]);
+  });
+});
