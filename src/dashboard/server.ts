@@ -1,36 +1,32 @@
-import { execFile } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
 import type { AddressInfo } from "node:net";
-import { join } from "node:path";
-import { promisify } from "node:util";
-import express, { type ErrorRequestHandler, type Express } from "express";
+import express, { type ErrorRequestHandler, type Express, type Request } from "express";
 import { buildDir } from "../project/paths.ts";
 import { queueBoard } from "../queue/board.ts";
 import type { Connection } from "../queue/connection.ts";
 import { inspectQueue } from "../queue/inspect.ts";
-import { overview } from "../queue/overview.ts";
-import { cancelFile, findRun, latestRuns } from "../runner/record.ts";
+import type { Service } from "../queue/service.ts";
 import { InputError, UsageError, messageOf } from "../support/errors.ts";
-import { allHomes, findHome } from "../warehouse/layout.ts";
-import { currentManifest } from "../warehouse/manifest.ts";
+import { withoutSecrets } from "../support/secrets.ts";
+import { findTable } from "../warehouse/read.ts";
+import { actions, textFields } from "./actions.ts";
+import { commandsFor } from "./commands.ts";
 import { type Access, guard } from "./guard.ts";
-import { errorPage, homePage, runPage } from "./pages.ts";
-
-const RUNS_SHOWN = 30;
-
-/** What `serve` does for the dashboard. */
-export interface Service {
-  health(): Promise<{ isHealthy: boolean; problems: string[] }>;
-  /** Runs a command in a process of its own. `output` is the end of what it printed as errors. */
-  command(args: string[], env?: Record<string, string>): Promise<{ code: number | null; output: string }>;
-}
+import { cataloguePage } from "./pages/catalogue.ts";
+import { overviewPage } from "./pages/overview.ts";
+import { pipelinePage } from "./pages/pipeline.ts";
+import { runPage } from "./pages/run.ts";
+import { runsPage } from "./pages/runs.ts";
+import { schedulesPage } from "./pages/schedules.ts";
+import { tablePage } from "./pages/table.ts";
+import { alert, alerts, button, paragraphs } from "./parts/basics.ts";
+import { type Page, render } from "./parts/frame.ts";
 
 export async function startDashboard(
   connection: Connection,
   warehouse: string,
   access: Access,
-  service?: Service,
+  service: Service,
 ): Promise<{ url: string; close(): void }> {
   const server = dashboard(connection, warehouse, access, service).listen(access.port, access.host);
   await once(server, "listening").catch((error) => {
@@ -41,62 +37,55 @@ export async function startDashboard(
   return { url: `http://${host}:${port}`, close: () => server.close().closeAllConnections() };
 }
 
-function dashboard(connection: Connection, warehouse: string, access: Access, service?: Service): Express {
+type Fields = Record<string, string>;
+
+function dashboard(connection: Connection, warehouse: string, access: Access, service: Service): Express {
   const app = express().disable("x-powered-by").use(guard(access));
-  const reportOf = cachedReports(warehouse);
-  for (const asset of ["style.css", "dashboard.js"])
-    app.get(`/${asset}`, (_, response) => response.sendFile(asset, { root: buildDir }));
-  app.get("/", async (_, response) => {
-    response.send(
-      homePage(
-        await inspectQueue(connection, warehouse),
-        overview(warehouse),
-        latestRuns(allHomes(warehouse), RUNS_SHOWN),
-      ),
+  const commands = commandsFor(warehouse);
+  const page = (route: string, make: (params: Fields, query: Fields) => Page | Promise<Page>): unknown =>
+    app.get(route, async ({ params, query }, response) =>
+      response.send(render(await make(textFields(params), textFields(query)))),
     );
-  });
-  if (service)
-    app.get("/health", async (_, response) => {
-      const health = await service.health();
-      response.status(health.isHealthy ? 200 : 503).json(health);
-    });
-  app.get("/runs/:id", ({ params }, response) => response.send(runPage(findRun(warehouse, params.id))));
-  app.post("/runs/:id/cancel", ({ params }, response) => {
-    const run = findRun(warehouse, params.id);
-    if (run.state === "running") writeFileSync(cancelFile(warehouse, run), "");
-    response.redirect(303, `/runs/${run.id}`);
+
+  for (const asset of ["style.css", "dashboard.css", "dashboard.js"])
+    app.get(`/${asset}`, (_, response) => response.sendFile(asset, { root: buildDir }));
+  page("/", async () => overviewPage(warehouse, await inspectQueue(connection, warehouse)));
+  page("/runs", (_, query) => runsPage(warehouse, query));
+  page("/runs/:id", ({ id }, query) => runPage(warehouse, id, query));
+  page("/pipelines/:name", async ({ name }) => pipelinePage(warehouse, name, await commands.definitionOf(name)));
+  page("/schedules", () => schedulesPage(warehouse));
+  page("/tables", (_, query) => cataloguePage(warehouse, query));
+  page("/tables/:name", async ({ name }) => {
+    const table = findTable(warehouse, name);
+    const definition = await commands.definitionOf(table.manifest.pipeline);
+    return tablePage(warehouse, table, definition instanceof Error ? undefined : definition);
   });
   app.get("/reports/:pipeline", async ({ params }, response) => {
+    const report = await commands.reportOf(params.pipeline);
     // A report carries its own, stricter policy.
-    response.send(
-      await reportOf(params.pipeline).finally(() => response.set("Content-Security-Policy", "frame-ancestors 'none'")),
-    );
+    response.set("Content-Security-Policy", "frame-ancestors 'none'").send(report);
+  });
+  app.get("/health", (_, response) => {
+    const { ok, problems } = service.health();
+    response.status(ok ? 200 : 503).json({ ok, problems: problems.map(withoutSecrets) });
   });
   app.use("/queues", queueBoard(connection, warehouse, "/queues"));
-  const onError: ErrorRequestHandler = (error, _, response, next) =>
-    response.headersSent
-      ? next(error)
-      : response.status(error instanceof UsageError ? 404 : (error.status ?? 500)).send(errorPage(messageOf(error)));
-  return app.use(onError);
+  app.use(actions(warehouse, service, commands));
+  app.use(() => {
+    throw new UsageError("There is no such page.");
+  });
+  return app.use(showError);
 }
 
-/** Drawn in another process, since Polars would stall this one's queue locks, and kept until the tables change. */
-function cachedReports(warehouse: string): (pipeline: string) => Promise<string> {
-  const latest = new Map<string, { run: string; page: Promise<string> }>();
-  return async (pipeline) => {
-    const manifest = currentManifest(findHome(warehouse, pipeline));
-    if (!manifest) throw new UsageError(`${pipeline} has not published yet.`);
-    if (latest.get(pipeline)?.run !== manifest.run) {
-      const command = [join(buildDir, "cli.js"), "report", pipeline, `--warehouse=${warehouse}`, "--out=-"];
-      const page = promisify(execFile)(process.execPath, command, { maxBuffer: 2 ** 28, timeout: 120_000 }).then(
-        ({ stdout }) => stdout,
-        ({ stderr }) => (
-          latest.delete(pipeline),
-          Promise.reject(new InputError(stderr || "The report could not be drawn."))
-        ),
-      );
-      latest.set(pipeline, { run: manifest.run, page });
-    }
-    return latest.get(pipeline)!.page;
-  };
+function statusOf(error: { status?: number }, { method }: Request): number {
+  if (error instanceof UsageError) return 404;
+  return error instanceof InputError && method === "POST" ? 409 : (error.status ?? 500);
 }
+
+const showError: ErrorRequestHandler = (error, request, response, next) => {
+  if (response.headersSent) return next(error);
+  const status = statusOf(error, request);
+  const title = status === 404 ? "Not found" : request.method === "POST" ? "Not done" : "Something is wrong";
+  const problem = alert("bad", "", paragraphs([messageOf(error)], "problem"), button("/", "Go to the overview"));
+  response.status(status).send(render({ title, refresh: "never", body: [alerts([problem])] }));
+};

@@ -1,0 +1,52 @@
+import { Graph, layout } from "@dagrejs/dagre";
+
+export const BOX_HEIGHT = 42;
+const [COLUMN_GAP, ROW_GAP, EDGE_GAP, MARGIN] = [34, 10, 6, 4];
+
+export interface Box {
+  x: number;
+  y: number;
+  width: number;
+}
+
+export interface Layout {
+  width: number;
+  height: number;
+  boxes: Map<string, Box>;
+  /** SVG paths. */
+  edges: string[];
+}
+
+/**
+ * Lays a graph out from left to right. Dagre keeps a lane free wherever an edge passes through a column. An edge runs
+ * level along those lanes and bends only between columns, so it never passes behind a box.
+ */
+export function layOut(nodes: { id: string; width: number; after: string[] }[]): Layout {
+  const graph = new Graph();
+  const spacing = { ranksep: COLUMN_GAP, nodesep: ROW_GAP, edgesep: EDGE_GAP, marginx: MARGIN, marginy: MARGIN };
+  graph.setGraph({ rankdir: "LR", ...spacing });
+  for (const { id, width } of nodes) graph.setNode(id, { width, height: BOX_HEIGHT });
+  for (const { id, after } of nodes) for (const earlier of after) graph.setEdge(earlier, id, {});
+  layout(graph);
+
+  // Each column's width, by its centre.
+  const columns = new Map<number, number>();
+  for (const { x, width } of nodes.map(({ id }) => graph.node(id)))
+    columns.set(x, Math.max(width, columns.get(x) ?? 0));
+  const edges = graph.edges().map((edge: { v: string; w: string }) => {
+    const lanes = (graph.edge(edge).points as Box[]).slice(1, -1).filter(({ x }) => columns.has(x));
+    const stops: Box[] = [graph.node(edge.v), ...lanes, graph.node(edge.w)];
+    const side = ({ x }: Box, sign: number): number => x + (sign * columns.get(x)!) / 2;
+    const bends = stops.slice(1).map((to, index) => {
+      const from = stops[index];
+      const [start, end] = [side(from, 1), side(to, -1)];
+      return `H${start} C${(start + end) / 2},${from.y} ${(start + end) / 2},${to.y} ${end},${to.y}`;
+    });
+    return `M${side(stops[0], 1)},${stops[0].y} ${bends.join(" ")}`;
+  });
+  const boxes = nodes.map(({ id }): [string, Box] => {
+    const { x, y } = graph.node(id);
+    return [id, { x: x - columns.get(x)! / 2, y: y - BOX_HEIGHT / 2, width: columns.get(x)! }];
+  });
+  return { width: graph.graph().width, height: graph.graph().height, boxes: new Map(boxes), edges };
+}
