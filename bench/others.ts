@@ -1,3 +1,4 @@
+import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { Argument, Command } from "commander";
 import { positiveNumber, typedPath } from "../src/cli/options.ts";
@@ -32,17 +33,23 @@ const program = new Command("npm run bench:others --")
   .addArgument(new Argument("<pipeline>").choices(Object.keys(KEYS)))
   .option(
     "--data <dir>",
-    "the files to read (default: generated, which for price-paid is 30M sales and 5 GB)",
+    "the files to read; if there is no such folder they are generated there, and kept (default: a temporary one)",
     typedPath,
   )
+  .option("--rows <n>", "price-paid: sales to generate, at 170 bytes each", positiveNumber, 30_000_000)
   .option("--rounds <n>", "times to run each", positiveNumber, 3)
   .parse();
 const [name] = program.args;
-const { rounds, data: given } = program.opts<{ rounds: number; data?: string }>();
+const { rounds, rows, data = join(scratch, "data") } = program.opts<{ rounds: number; rows: number; data?: string }>();
 
 console.log(`${hardware()}. Medians of ${rounds} rounds.\n`);
-const data = given ?? join(scratch, "data");
-if (!given) await seconds(generate(name, data, "--rows", "30000000"));
+if (!existsSync(data)) {
+  // Named only once it is whole, so that an interrupted start is not reused.
+  const draft = `${data}.generating`;
+  rmSync(draft, { recursive: true, force: true });
+  await seconds(generate(name, draft, "--rows", String(rows)));
+  renameSync(draft, data);
+}
 printFigure("Peak memory", await gigabytes(cold(name, data)), "GB");
 const times = await inTurn(rounds, { peer: () => peer(name, data), cold: () => cold(name, data) });
 printFigure("DuckDB", median(times.peer), "s");
