@@ -1,5 +1,16 @@
-import { type Block, type Figure, type Section, type Tables, groupRows, recordsOf } from "rollcall-etl";
-import { distinct, percent, share, total, whole } from "../shared/presenting.ts";
+import {
+  type Block,
+  type Figure,
+  type Section,
+  type Tables,
+  distinct,
+  groupRows,
+  percent,
+  recordsOf,
+  share,
+  total,
+  whole,
+} from "rollcall-etl";
 import { periodLabel } from "../shared/years.ts";
 import { TERMS, WHOLE_YEAR, yearLabel } from "./terms.ts";
 import { comparableTerms } from "./trend.ts";

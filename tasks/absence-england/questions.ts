@@ -1,6 +1,16 @@
-import { type DataFrame, type Question, type Tables, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
+import {
+  type DataFrame,
+  type Question,
+  type Tables,
+  frameOf,
+  groupRows,
+  isAmong,
+  pl,
+  recordsOf,
+  share,
+  valuesOf,
+} from "rollcall-etl";
 import { percentage, strictSum } from "../shared/expressions.ts";
-import { isAmong, share, valuesOf } from "../shared/presenting.ts";
 import { periodLabel } from "../shared/years.ts";
 import { WHOLE_YEAR, yearLabel } from "./terms.ts";
 

@@ -1,5 +1,15 @@
-import { type Block, type Report, type ReportContext, type Tables, groupRows, recordsOf } from "rollcall-etl";
-import { distinct, qualitySection, rankedBars, total } from "../shared/presenting.ts";
+import {
+  type Block,
+  type Report,
+  type ReportContext,
+  type Tables,
+  distinct,
+  groupRows,
+  qualitySection,
+  rankedBars,
+  recordsOf,
+  total,
+} from "rollcall-etl";
 import { periodLabel } from "../shared/years.ts";
 import { type Count, type Term, absence, headlines, termSection, yearsOf } from "./figures.ts";
 import { yearLabel } from "./terms.ts";

@@ -1,5 +1,13 @@
-import { type Block, type Report, type Tables, recordsOf } from "rollcall-etl";
-import { qualitySection, rankedBars, total, whole } from "../shared/presenting.ts";
+import {
+  type Block,
+  type Report,
+  type Tables,
+  qualitySection,
+  rankedBars,
+  recordsOf,
+  total,
+  whole,
+} from "rollcall-etl";
 
 type Bucket = { salary_bucket: number | null; respondents: number };
 type Country = { country: string | null; respondents_with_salary: number; mean_salary: number | null };

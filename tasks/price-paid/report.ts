@@ -1,5 +1,4 @@
-import { type Report, type Tables, groupRows, recordsOf } from "rollcall-etl";
-import { qualitySection, rankedBars, total, whole } from "../shared/presenting.ts";
+import { type Report, type Tables, groupRows, qualitySection, rankedBars, recordsOf, total, whole } from "rollcall-etl";
 
 type District = { year: number; outcode: string; count: number; mean: number; median: number };
 

@@ -42,7 +42,9 @@ export function separate(judged: DataFrame, asRead: DataFrame): Sifted {
   const isRejected = pl.col("reason").isNotNull();
   const height = hasRejects(judged) ? judged.height : 0;
   const sound = height > 0 ? judged.filter(isRejected.not()) : judged;
-  const kept = sound.columns.includes("isRepeat") ? sound.filter(pl.col("isRepeat").not()).drop("isRepeat") : sound;
+  const kept: DataFrame = sound.columns.includes("isRepeat")
+    ? sound.filter(pl.col("isRepeat").not()).drop("isRepeat")
+    : sound;
   const trail = judged.select("reason", "source_file", "source_row");
   const rejected = pl.DataFrame([trail, asRead].flatMap((part) => part.head(height).getColumns())).filter(isRejected);
   // Filtered text still points into the whole batch's memory. A copy lets that go.

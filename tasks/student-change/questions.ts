@@ -1,5 +1,4 @@
-import type { Question } from "rollcall-etl";
-import { isAmong, valuesOf } from "../shared/presenting.ts";
+import { type Question, isAmong, valuesOf } from "rollcall-etl";
 
 export const questions: Question[] = [
   {

@@ -1,5 +1,13 @@
-import { type Block, type Report, type Tables, groupRows, recordsOf } from "rollcall-etl";
-import { distinct, qualitySection, rankedBars } from "../shared/presenting.ts";
+import {
+  type Block,
+  type Report,
+  type Tables,
+  distinct,
+  groupRows,
+  qualitySection,
+  rankedBars,
+  recordsOf,
+} from "rollcall-etl";
 
 type Count = { subject: string; degree: string; academic_year: string; students: number | null };
 type Change = { subject: string; degree: string; from_year: string; to_year: string; change_percentage: number | null };
