@@ -7,6 +7,7 @@ import { runPipeline } from "../runner/run.ts";
 import type { Sandboxes } from "../runner/sandbox.ts";
 import type { RunRequest } from "../runner/types.ts";
 import { type Notice, noticeOf, notify } from "../runner/webhook.ts";
+import { isAzure } from "../support/azure-address.ts";
 import { type Downstream, findDownstream } from "./downstream.ts";
 import { chooseExecutor } from "./executor.ts";
 import { printJson, shortPath, tell } from "./output.ts";
@@ -25,7 +26,7 @@ export async function launch(
   const downstream: Downstream = options.downstream
     ? await findDownstream(loaded, options)
     : { requests: [], faults: [] };
-  if (options.dryRun) return dryRun(request, downstream, options);
+  if (options.dryRun) return dryRun(request, downstream, options, signal);
 
   const records = await runInTurn([request, ...downstream.requests], options, sandboxes, signal);
   if (options.only) await (await import("./preview.ts")).printPreview(records[0], options);
@@ -44,9 +45,14 @@ export async function announce(notice: Notice, { webhook, dryRun, only }: RunOpt
   if (problem) tell(problem);
 }
 
-async function dryRun(request: RunRequest, { requests, faults }: Downstream, { json }: RunOptions): Promise<void> {
+async function dryRun(
+  request: RunRequest,
+  { requests, faults }: Downstream,
+  { json }: RunOptions,
+  signal: AbortSignal,
+): Promise<void> {
   const { forecast } = await import("../runner/dry-run.ts");
-  (json ? printJson : printForecast)(await forecast(request));
+  (json ? printJson : printForecast)(await forecast(request, signal, tell));
   for (const line of [...requests.map(({ loaded }) => `Then ${loaded.pipeline.name} would run.`), ...faults])
     tell(line);
 }
@@ -90,7 +96,11 @@ async function runInTurn(
 }
 
 function introduce({ loaded: { pipeline }, isSample, dataDir }: RunRequest, { say }: Observer): void {
-  const files = isSample ? "the synthetic sample (give --data for your own)" : shortPath(dataDir);
+  const files = isSample
+    ? "the synthetic sample (give --data for your own)"
+    : isAzure(dataDir)
+      ? dataDir
+      : shortPath(dataDir);
   const inputs = [
     ...(Object.keys(pipeline.sources).length > 0 ? [files] : []),
     ...Object.values(pipeline.upstream ?? {}),

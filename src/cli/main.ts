@@ -1,6 +1,7 @@
 import { CommanderError } from "commander";
 import { withPlaceAndCauses } from "../project/place.ts";
 import { InputError, UsageError, explain } from "../support/errors.ts";
+import { withoutSecrets } from "../support/secrets.ts";
 import { printable } from "../support/text.ts";
 import { buildProgram } from "./program/index.ts";
 
@@ -19,8 +20,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   const isExpected = error instanceof InputError || error instanceof UsageError;
   const detail = !isExpected && process.env.ROLLCALL_DEBUG ? (error as Error).stack : undefined;
-  process.stderr.write(
-    `${printable(detail ?? (isExpected ? explain(error) : withPlaceAndCauses(explain(error), error)))}\n`,
-  );
+  const message = detail ?? (isExpected ? explain(error) : withPlaceAndCauses(explain(error), error));
+  process.stderr.write(`${printable(withoutSecrets(message))}\n`);
   return error instanceof UsageError ? 2 : 1;
 }

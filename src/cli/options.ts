@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { placeOf } from "../support/azure-address.ts";
 import { UsageError } from "../support/errors.ts";
 
 export interface Located {
@@ -77,7 +78,7 @@ export const warehouse = (): Option =>
 export const data = (): Option =>
   new Option("--data <path>", "a folder, one file, a zip or az://CONTAINER/PATH (default: data/NAME)")
     .env("ROLLCALL_DATA")
-    .argParser((path) => path && typedPath(path));
+    .argParser((text) => text && placeOf(text, typedPath));
 
 export const map = (): Option =>
   new Option("--map <file>", "a mapping file (default: rollcall.yaml beside the data)")

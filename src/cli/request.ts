@@ -1,5 +1,6 @@
 import { stepsUpTo } from "../dag/graph.ts";
 import { parseParams } from "../dag/params.ts";
+import { type DeliveryOptions, type Destination, destinationsOf } from "../deliver/destination.ts";
 import { chooseData } from "../project/data.ts";
 import type { Loaded } from "../project/load.ts";
 import type { RunRecord } from "../runner/record.ts";
@@ -17,7 +18,9 @@ interface Settings {
   param: Record<string, string>;
 }
 
-export interface RunOptions extends Settings, Queued, Printed {
+export interface RunOptions extends Settings, DeliveryOptions, Queued, Printed {
+  /** Set by a retry, in place of the flags that gave them. */
+  destinations?: Destination[];
   only?: string;
   downstream?: boolean;
   force?: boolean;
@@ -53,8 +56,13 @@ export function requestFor(loaded: Loaded, options: RunOptions): RunRequest {
     isSample: hasFiles && (options.isSample || isSample),
     mapFile: options.map || undefined,
     params: options.param,
+    deliver: options.destinations ?? destinationsOf(options),
     timeoutSeconds: options.timeout,
     waitSeconds: options.wait,
-    ...{ warehouse, only, trigger, force, unattended },
+    warehouse,
+    only,
+    trigger,
+    force,
+    unattended,
   };
 }

@@ -10,5 +10,11 @@ export async function retry(id: string, options: RunOptions): Promise<void> {
   const run = findRun(options.warehouse, id);
   const refusal = whyNotRetry(options.warehouse, run);
   if (refusal) throw new InputError(refusal);
-  await start(ownCopy(run.ref), { ...options, ...settingsOf(run), only: run.only, trigger: `retry of ${run.id}` });
+  await start(ownCopy(run.ref), {
+    ...options,
+    ...settingsOf(run),
+    only: run.only,
+    destinations: run.deliver,
+    trigger: `retry of ${run.id}`,
+  });
 }

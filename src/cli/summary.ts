@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { describeDelivery } from "../deliver/state.ts";
 import type { Forecast } from "../runner/dry-run.ts";
 import { type RunRecord, jobLabel, runDuration } from "../runner/record.ts";
 import { formatCount, plural, printable } from "../support/text.ts";
@@ -25,7 +26,9 @@ function headlineOf(run: RunRecord): string {
     return `Ran ${run.pipeline} as far as ${run.only} in ${took}. Nothing was published.`;
   if (run.version) {
     const what = run.version === run.id ? "Published" : "Nothing had changed for";
-    return `${colours.green(`${what} ${run.pipeline}`)} in ${took}`;
+    const but =
+      run.state === "succeeded" ? "" : `, but a delivery ${run.state === "failed" ? "failed" : "was cancelled"}`;
+    return `${colours.green(`${what} ${run.pipeline}`)} in ${took}${colours.red(but)}`;
   }
   const what = run.isHeld ? "was held" : run.state === "failed" ? "failed" : "was cancelled";
   return `${colours.red(`${run.pipeline} ${what}`)} after ${took}. The tables are as they were.`;
@@ -47,9 +50,10 @@ function printOutcome(run: RunRecord, warehouse: string): void {
     ...firstFew(warnings).map((warning) => `${colours.yellow("Warning:")} ${printable(warning)}`),
     ...run.notes.map((note) => `Note: ${printable(note)}`),
   ];
+  const delivered = (run.deliveries ?? []).flatMap((each) => (each.error ? [] : printable(describeDelivery(each))));
   const indented = (rows: string[][], right: number): string =>
     rows.length ? formatTable([], rows, [right]).replace(/^/gm, "  ") : "";
-  const parts = [headlineOf(run), indented(counts, 0), messages.join("\n"), indented(tables, 1)];
+  const parts = [headlineOf(run), indented(counts, 0), messages.join("\n"), indented(tables, 1), delivered.join("\n")];
   print(`\n${parts.filter(Boolean).join("\n\n")}`);
 }
 

@@ -10,8 +10,8 @@ export interface Table {
   /** Becomes the `COLUMN=VALUE` folders. */
   partitionBy?: string;
   /**
-   * For a large table. Each partition of the task writes files of its own, so no job holds all of the rows, and later
-   * tasks cannot take the frame. The first column of `key` must hold the partition.
+   * For a large table. Each job of the task writes its own files, so the rows never pass through the cache, and later
+   * tasks cannot take the frame. Where the task has partitions, the first column of `key` must hold the partition.
    */
   inParts?: boolean;
   /** Its rows identify people, as a pupil's key does. It is then never previewed, and delivered only when asked for. */

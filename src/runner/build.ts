@@ -1,6 +1,8 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { type Listing, findSources } from "../sources/find/find.ts";
+import { openData } from "../sources/find/mirror/open.ts";
+import type { OpenData } from "../sources/find/mirror/types.ts";
 import { waitForSources } from "../sources/find/settling.ts";
 import { InputError } from "../support/errors.ts";
 import type { Home } from "../warehouse/layout.ts";
@@ -32,26 +34,45 @@ export function checkMayPublish(home: Home, { loaded, isSample, only }: RunReque
 
 /** A run's work, from finding its sources to the switch. */
 export async function build(run: Run): Promise<void> {
-  const { request, home, lease, journal } = run;
+  const { request, home, lease, journal, signal } = run;
+  const { record } = journal;
   for (const line of prepareHome(home, lease)) journal.say(line);
   const upstream = pinUpstream(request.loaded.pipeline, request.warehouse);
   // What is made from a sample is one too.
-  journal.record.isSample ||= Object.values(upstream).some(({ manifest }) => manifest.isSample);
-  checkMayPublish(home, { ...request, isSample: journal.record.isSample });
+  record.isSample ||= Object.values(upstream).some(({ manifest }) => manifest.isSample);
+  checkMayPublish(home, { ...request, isSample: record.isSample });
   const current = currentManifest(home);
-  if (current?.isSample === journal.record.isSample) run.published = join(home.versions, current.run);
+  if (current?.isSample === record.isSample) run.published = join(home.versions, current.run);
   if (request.force) lease.discard(home.cache);
   mkdirSync(home.cache, { recursive: true });
 
-  const { pass, listing } = await walkUntilSteady(run, upstream);
-  collectFindings(run, pass, listing);
-  if (journal.record.errors.length === 0 && !request.only) publishPass(run, pass);
+  const data = await openDataOf(request, signal, journal.say);
+  try {
+    const { pass, listing } = await walkUntilSteady(run, data, upstream);
+    collectFindings(run, pass, listing, data.named);
+    if (record.errors.length === 0 && !request.only) publishPass(run, pass);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(data.named(error.message)) : error;
+  } finally {
+    data.release();
+  }
+}
+
+export function openDataOf(request: RunRequest, signal: AbortSignal, say: (line: string) => void): Promise<OpenData> {
+  const { loaded, dataDir, mapFile, warehouse } = request;
+  const { name: pipeline, sources } = loaded.pipeline;
+  return openData(dataDir, { pipeline, sources, mapFile, warehouse, signal, say });
 }
 
 /** Only a pass that saw the same files from start to end can be trusted, whether it succeeded or failed. */
-async function walkUntilSteady(run: Run, upstream: Pass["upstream"]): Promise<{ pass: Pass; listing: Listing }> {
+async function walkUntilSteady(
+  run: Run,
+  data: OpenData,
+  upstream: Pass["upstream"],
+): Promise<{ pass: Pass; listing: Listing }> {
   const { request, params, journal, signal } = run;
-  const { loaded, dataDir, mapFile, warehouse, waitSeconds } = request;
+  const { loaded, mapFile, warehouse, waitSeconds } = request;
+  const dataDir = data.dir;
   const { sources } = loaded.pipeline;
   const list = async (): Promise<Listing> => findSources(dataDir, sources, { mapFile, params, warehouse });
 
@@ -62,7 +83,7 @@ async function walkUntilSteady(run: Run, upstream: Pass["upstream"]): Promise<{ 
     await walk(run, pass);
     signal.throwIfAborted();
     if (!settled.hasChanged() && JSON.stringify((await list()).files) === JSON.stringify(pass.files))
-      return { pass, listing: { ...listing, warnings: [...listing.warnings, ...settled.warnings] } };
+      return { pass, listing: { ...listing, warnings: [...data.warnings, ...listing.warnings, ...settled.warnings] } };
     journal.record.errors = [];
     if (passes === PASSES) {
       throw new InputError(
@@ -71,5 +92,6 @@ async function walkUntilSteady(run: Run, upstream: Pass["upstream"]): Promise<{ 
     }
     journal.say(`The files in ${dataDir} changed while they were read. Starting again with what is there now.`);
     for (const task of journal.record.tasks) task.jobs = [];
+    await data.refresh();
   }
 }

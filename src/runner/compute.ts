@@ -79,8 +79,6 @@ async function takeParts(
     for (const { frame, table } of writes) {
       const rows = frames.get(frame);
       if (!rows) throw new InputError(`${name} returned no frame ${frame}. ${suggest(frame, [...frames.keys()])}`);
-      if (partition === undefined)
-        throw new InputError(`${table.name} is written in parts, but ${name} has no partitions. Remove inParts.`);
       (parts[table.name] ??= []).push(...(await writePart(table, rows, partition, draft)));
     }
     for (const { frame } of writes) frames.delete(frame);

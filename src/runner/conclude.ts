@@ -10,8 +10,13 @@ import type { Pass } from "./plan.ts";
 import type { RunRecord } from "./record.ts";
 import type { Run } from "./types.ts";
 
-/** Puts what the jobs counted and noticed into the run's record, in the order of the graph. */
-export function collectFindings({ journal: { record }, home }: Run, pass: Pass, listing: Listing): void {
+/** Puts what the jobs counted and noticed into the record, in the graph's order. `named` gives a mirror its address. */
+export function collectFindings(
+  { journal: { record }, home }: Run,
+  pass: Pass,
+  listing: Listing,
+  named: (text: string) => string,
+): void {
   const results = pass.loaded.steps.flatMap(({ name }) => pass.finished.get(name) ?? []).map(({ result }) => result);
   for (const [label, amount] of results.flatMap(({ counts }) => Object.entries(counts))) {
     record.counts[label] = (record.counts[label] ?? 0) + amount;
@@ -23,8 +28,9 @@ export function collectFindings({ journal: { record }, home }: Run, pass: Pass, 
     ...results.flatMap((result) => result.warnings),
     ...problemsOf(checks, "warn"),
   ];
-  record.warnings = [...new Set(warnings)];
-  record.notes = [...new Set([...listing.notes, ...results.flatMap(({ notes }) => notes)])];
+  record.warnings = [...new Set(warnings.map(named))];
+  record.notes = [...new Set([...listing.notes, ...results.flatMap(({ notes }) => notes)].map(named))];
+  record.errors = record.errors.map(named);
   settleHolds(record, [...new Set(problemsOf(checks, "hold"))]);
 }
 
@@ -65,6 +71,7 @@ const mapValues = <From, To>(values: Record<string, From>, convert: (value: From
 export function publishPass({ request, params, home, lease, journal: { record } }: Run, pass: Pass): void {
   const written = pass.loaded.steps.filter(({ table }) => table).flatMap(({ name }) => pass.finished.get(name)!);
   const current = currentManifest(home);
+  const readsPersonal = Object.values(pass.upstream).some(({ personal }) => personal !== false) || undefined;
   const manifest: Manifest = {
     format: FORMAT,
     pipeline: home.pipeline,
@@ -82,7 +89,8 @@ export function publishPass({ request, params, home, lease, journal: { record } 
     partitions: namedPartitions(pass),
     warnings: [...record.warnings],
     holds: record.holds,
-    tables: written.map(({ result }) => result.table!),
+    // What is made from people's rows is taken to identify them, unless it says otherwise.
+    tables: written.map(({ result }) => ({ ...result.table!, personal: result.table!.personal ?? readsPersonal })),
   };
   const substance = ({ code, params, dataDir, mapFile, isSample, inputs, tables }: Manifest): string =>
     JSON.stringify([

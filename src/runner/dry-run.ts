@@ -4,7 +4,7 @@ import { findSources } from "../sources/find/find.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import { type Finished, type Pass, type PlannedJob, lookUpResult, planJobs } from "./plan.ts";
 import { type JobRecord, latestRuns } from "./record.ts";
-import { checkMayPublish } from "./build.ts";
+import { checkMayPublish, openDataOf } from "./build.ts";
 import type { RunRequest } from "./types.ts";
 import { pinUpstream } from "./upstream.ts";
 
@@ -16,9 +16,22 @@ export interface Forecast {
   reason: string;
 }
 
-/** What a run would do, and why. Writes nothing. */
-export async function forecast(request: RunRequest): Promise<Forecast[]> {
-  const { loaded, dataDir, mapFile, warehouse, force } = request;
+/** What a run would do, and why. Writes nothing in the warehouse. */
+export async function forecast(
+  request: RunRequest,
+  signal: AbortSignal,
+  say: (line: string) => void,
+): Promise<Forecast[]> {
+  const data = await openDataOf(request, signal, say);
+  try {
+    return await forecastOn(data.dir, request);
+  } finally {
+    data.release();
+  }
+}
+
+async function forecastOn(dataDir: string, request: RunRequest): Promise<Forecast[]> {
+  const { loaded, mapFile, warehouse, force } = request;
   const params = parseParams(loaded.pipeline, request.params);
   const settings = { params, today: todayOf(params) };
   const home = homeOf(request.warehouse, loaded.pipeline.name);

@@ -1,5 +1,6 @@
 import { causesOf, withPlaceAndCauses } from "../project/place.ts";
 import { InputError, explain } from "../support/errors.ts";
+import { withoutSecrets } from "../support/secrets.ts";
 import type { Outcome } from "./job.ts";
 
 const BUGS = [TypeError, ReferenceError, RangeError, SyntaxError];
@@ -22,5 +23,5 @@ function isPlainBug(error: unknown): boolean {
 export function outcomeOf(error: unknown): Outcome {
   if (error instanceof InputError && error.cause === undefined) return { kind: "bad-input", message: error.message };
   const isFinal = error instanceof InputError || isPlainBug(error);
-  return { kind: isFinal ? "bad-input" : "fault", message: withPlaceAndCauses(explain(error), error) };
+  return { kind: isFinal ? "bad-input" : "fault", message: withoutSecrets(withPlaceAndCauses(explain(error), error)) };
 }

@@ -14,12 +14,22 @@ import { describeTable, writeTable } from "../warehouse/write.ts";
 /** A file of a table, in the folder of that table's name within a job's result. */
 export type PartFile = StoredTable["files"][number];
 
-export async function writePart(table: Table, frame: DataFrame, partition: string, draft: string): Promise<PartFile[]> {
+export async function writePart(
+  table: Table,
+  frame: DataFrame,
+  partition: string | undefined,
+  draft: string,
+): Promise<PartFile[]> {
   if (frame.height === 0) return [];
-  const { files } = await writeTable(table, frame, join(draft, table.name), `part-${digest(partition).slice(0, 12)}`);
+  const name = partition === undefined ? undefined : `part-${digest(partition).slice(0, 12)}`;
+  const { files } = await writeTable(table, frame, join(draft, table.name), name);
   // That is what makes a key that is unique in its part unique in the table.
   const [first] = table.key;
-  if (!first || frame.select(pl.col(first).cast(pl.String).eq(pl.lit(partition)).sum()).row(0)[0] === frame.height)
+  if (
+    !first ||
+    partition === undefined ||
+    frame.select(pl.col(first).cast(pl.String).eq(pl.lit(partition)).sum()).row(0)[0] === frame.height
+  )
     return files;
   throw new InputError(
     `${table.name} is written in parts, so ${first} must hold each part's partition. Put that column first in its key.`,

@@ -2,6 +2,8 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { SEVERITIES } from "../dag/types.ts";
+import { storedDestination } from "../deliver/destination.ts";
+import { delivery } from "../deliver/state.ts";
 import { InputError, UsageError } from "../support/errors.ts";
 import { FORMAT, listFolder, randomId, readStored, replaceFile } from "../support/files.ts";
 import { liveHolder } from "../support/lease.ts";
@@ -61,6 +63,9 @@ const runRecord = z.object({
   /** The version that holds this run's tables: its own, or an earlier one if nothing had changed. */
   version: z.string().optional(),
   tables: z.array(z.object({ name: z.string(), rows: z.number() })),
+  deliver: z.array(storedDestination).optional(),
+  /** One that failed fails the run, which still has its `version`. */
+  deliveries: z.array(delivery).optional(),
 });
 
 export type CheckResult = z.infer<typeof checkResult>;
@@ -95,8 +100,8 @@ function readRun(home: Home, id: string): RunRecord | undefined {
   // It may have finished between the two looks.
   run = read();
   if (run?.state !== "running") return run;
-  const state = currentManifest(home)?.run === id ? "succeeded" : "interrupted";
-  return { ...settled(run), state };
+  const version = currentManifest(home)?.run === id ? id : undefined;
+  return { ...settled(run), version, state: version && !run.deliver ? "succeeded" : "interrupted" };
 }
 
 /** Marks the jobs that will now never finish. */

@@ -12,7 +12,7 @@ import type { Executor } from "./job.ts";
 import { type Observer, openJournal } from "./journal.ts";
 import { prune } from "./prune.ts";
 import { type RunRecord, cancelFile, newRunId, settled } from "./record.ts";
-import type { RunRequest } from "./types.ts";
+import type { Run, RunRequest } from "./types.ts";
 
 const WATCH_MS = 100;
 
@@ -43,14 +43,17 @@ export async function runPipeline(
       if (existsSync(cancelFile(warehouse, record)) || !lease.isHeld()) stop.abort();
     }, WATCH_MS);
 
-    await build({ request, params, today, home, lease, journal, executor, signal }).catch((error) => {
+    const run: Run = { request, params, today, home, lease, journal, executor, signal };
+    try {
+      await build(run);
+      if (record.version && record.deliver) await deliver(run);
+    } catch (error) {
       if (!signal.aborted) journal.fail(explain(error));
-    });
+    }
     clearInterval(watch);
     if (!record.version && !lease.isHeld())
       record.errors = ["This run stood still for so long that a later one took over."];
-    const isDone = record.version || (record.only && !signal.aborted);
-    settled(record).state = record.errors.length > 0 ? "failed" : isDone ? "succeeded" : "cancelled";
+    settled(record).state = endOf(record, signal);
     record.finishedAt = new Date().toISOString();
     try {
       prune(home, lease, record);
@@ -64,8 +67,24 @@ export async function runPipeline(
   }
 }
 
+/** Still under the lease, so that no later run of this warehouse can deliver first. */
+async function deliver({ request, home, lease, journal, signal }: Run): Promise<void> {
+  const { deliverAll } = await import("../deliver/deliver.ts");
+  const { record } = journal;
+  const sender = { home, lease, pipeline: request.loaded.pipeline, run: record.id, signal, say: journal.say };
+  record.deliveries = await deliverAll(request.deliver, sender);
+  for (const { error } of record.deliveries) if (error) journal.fail(error);
+  record.warnings.unshift(...record.deliveries.flatMap(({ warnings }) => warnings));
+}
+
+function endOf({ errors, version, only, deliveries = [] }: RunRecord, signal: AbortSignal): RunRecord["state"] {
+  if (errors.length > 0) return "failed";
+  const isDone = only ? !signal.aborted : version && deliveries.every(({ state }) => state === "delivered");
+  return isDone ? "succeeded" : "cancelled";
+}
+
 function newRecord(
-  { loaded, dataDir, mapFile, only, isSample, params, trigger, unattended }: RunRequest,
+  { loaded, dataDir, mapFile, only, isSample, params, trigger, unattended, deliver }: RunRequest,
   executor: Executor,
   lease: Lease,
 ): RunRecord {
@@ -91,5 +110,6 @@ function newRecord(
     notes: [],
     errors: [],
     tables: [],
+    deliver: deliver.length > 0 ? deliver : undefined,
   };
 }

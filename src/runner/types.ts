@@ -1,3 +1,4 @@
+import type { Destination } from "../deliver/destination.ts";
 import type { DataFolder } from "../project/data.ts";
 import type { Loaded } from "../project/load.ts";
 import type { Lease } from "../support/lease.ts";
@@ -13,6 +14,7 @@ export interface RunRequest extends DataFolder {
   mapFile?: string;
   /** Stops at this task, which is the last of `loaded.steps`, and publishes nothing. */
   only?: string;
+  deliver: Destination[];
   force: boolean;
   trigger: string;
   /** Nobody is there to overrule a `hold`. */

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import * as option from "../options.ts";
 import { PIPELINE, command, lazily } from "./command.ts";
+import { deliveryOptions } from "./deliver.ts";
 
 export const runOptions = (): Option[] => [
   option.warehouse(),
@@ -24,14 +25,16 @@ export function addPipelineCommands(program: Command): void {
     option.map(),
     option.param(),
     option.downstream(),
+    ...deliveryOptions(),
     ...runOptions(),
   )
     .argument("<pipeline>", PIPELINE)
     .option("--force", "recompute everything, even what is unchanged")
     .addOption(
-      new Option("--only <task>", "run as far as this task, show its output, and publish nothing").conflicts(
+      new Option("--only <task>", "run as far as this task, show its output, and publish nothing").conflicts([
         "downstream",
-      ),
+        "deliver",
+      ]),
     )
     .option("--dry-run", "say what would run and why, and change nothing")
     .addOption(new Option("--trigger <text>").default("command").hideHelp())
