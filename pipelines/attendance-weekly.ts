@@ -1,54 +1,72 @@
 import { definePipeline } from "rollcall-etl";
-import { findAnomalies } from "../tasks/attendance-weekly/summarise/anomalies.ts";
-import { readCalendar } from "../tasks/attendance-weekly/ingest/calendar.ts";
-import { readPupils, readSchools } from "../tasks/attendance-weekly/ingest/dimensions.ts";
-import { factChecks, gatherFacts } from "../tasks/attendance-weekly/summarise/facts.ts";
-import { ingestSessions } from "../tasks/attendance-weekly/ingest/sessions.ts";
+import * as read from "../tasks/attendance-weekly/ingest/index.ts";
 import { joinDimensions } from "../tasks/attendance-weekly/join/dimensions.ts";
 import { params } from "../tasks/attendance-weekly/params.ts";
-import {
-  qualityChecks,
-  reconcile,
-  reconcileChecks,
-  reportQuality,
-} from "../tasks/attendance-weekly/summarise/quality.ts";
-import { sources } from "../tasks/attendance-weekly/ingest/sources.ts";
-import { describeRates } from "../tasks/attendance-weekly/summarise/statistics.ts";
-import { summariseSchool } from "../tasks/attendance-weekly/summarise/school.ts";
-import { questions } from "../tasks/attendance-weekly/report/questions.ts";
 import { report } from "../tasks/attendance-weekly/report/index.ts";
+import { questions } from "../tasks/attendance-weekly/report/questions.ts";
+import * as make from "../tasks/attendance-weekly/summarise/index.ts";
 import * as tables from "../tasks/attendance-weekly/tables/index.ts";
-import { validateSchool } from "../tasks/attendance-weekly/validate/school.ts";
+import { reconcile, reconcileChecks, validateSchool } from "../tasks/attendance-weekly/validate/index.ts";
+
+const counts = ["validate.counts", "join.counts", "summarise.counts"] as const;
+const joined = ["join.school", "join.roster", "join.weeks"] as const;
 
 export default definePipeline({
   name: "attendance-weekly",
-  description: "A school trust's attendance sessions, by school, year group and week",
+  description: "A school trust's attendance: rates by week and day, reasons for absence, and the pupils to look at",
   schedule: "0 6 * * 1",
   params,
-  sources,
+  sources: read.sources,
   report,
   questions,
 })
-  .task("ingest", { each: ["fact_AttendanceSession"], run: ingestSessions })
-  .task("pupils", { inputs: ["dim_Student", "dim_StudentExtended"], run: readPupils })
-  .task("schools", { inputs: ["dim_Organisation"], run: readSchools })
-  .task("calendar", { inputs: ["dim_Date"], run: readCalendar })
+  .task("ingest", { each: ["fact_AttendanceSession"], run: read.sessions })
+  .task("pupils", { inputs: ["dim_Student", "dim_StudentExtended"], run: read.pupils })
+  .task("schools", { inputs: ["dim_Organisation"], run: read.schools })
+  .task("calendar", { inputs: ["dim_Date"], run: read.calendar })
+  .task("england", { inputs: ["dfe_weekly"], run: read.national })
+  .task("marks", { run: make.marks })
 
-  .task("validate", { each: ["ingest"], per: "school", run: validateSchool })
-  .task("reconcile", { inputs: ["validate.counts", "validate.quarantine"], run: reconcile, checks: reconcileChecks })
+  .task("validate", { each: ["ingest"], run: validateSchool })
+  .task("reconcile", {
+    inputs: ["validate.counts", "validate.quarantine", "schools"],
+    run: reconcile,
+    checks: reconcileChecks,
+  })
 
-  .task("join", { inputs: ["validate.pupils", "validate.weeks", "pupils", "schools", "calendar"], run: joinDimensions })
+  .task("join", {
+    inputs: ["validate.pupils", "validate.days", "pupils", "reconcile.schools", "calendar"],
+    run: joinDimensions,
+  })
 
-  .task("summarise", { each: ["join", "validate.totals"], run: summariseSchool })
-  .task("facts", { inputs: ["summarise", "validate.counts"], run: gatherFacts, checks: factChecks })
-  .task("quality", { inputs: ["validate.counts", "join.counts", "schools"], run: reportQuality, checks: qualityChecks })
-  .task("statistics", { inputs: ["facts.weekly"], run: describeRates })
-  .task("anomalies", { inputs: ["facts.weekly"], run: findAnomalies })
+  .task("summarise", { each: [...joined, "validate"], run: make.school, checks: make.schoolChecks })
+  .task("facts", {
+    inputs: ["summarise.weekly", "summarise.pupilYears", "validate.counts"],
+    run: make.facts,
+    checks: make.factChecks,
+  })
+  .task("quality", {
+    inputs: [...counts, "summarise.school", "schools"],
+    run: make.quality,
+    checks: make.qualityChecks,
+  })
+  .task("coverage", { inputs: ["summarise.weekly", "summarise.school"], run: make.coverage, checks: make.lossChecks })
+  .task("national", { inputs: ["summarise.comparable", "summarise.school", "england"], run: make.national })
+  .task("statistics", { inputs: ["facts.weekly"], run: make.statistics })
+  .task("anomalies", { inputs: ["facts.weekly"], run: make.anomalies })
 
   .persist("facts.weekly", tables.weekly)
   .persist("facts.pupilYears", tables.pupilYears)
   .persist("facts.groups", tables.groups)
+  .persist("summarise.daily", tables.daily)
+  .persist("summarise.absences", tables.absences)
+  .persist("summarise.reasons", tables.reasons)
+  .persist("summarise.alerts", tables.alerts)
+  .persist("national", tables.national)
   .persist("anomalies", tables.anomalies)
   .persist("statistics", tables.statistics)
   .persist("quality", tables.quality)
-  .persist("validate.quarantine", tables.quarantine);
+  .persist("validate.quarantine", tables.quarantine)
+  .persist("summarise.school", tables.schools)
+  .persist("summarise.pupils", tables.pupils)
+  .persist("marks", tables.marks);

@@ -5,15 +5,24 @@ export const UNKNOWN = "Unknown";
 
 const RECEPTION = YEAR_GROUPS.indexOf("R");
 
-/** The position in `YEAR_GROUPS` of a spelling such as 7, Y07, Year 13, R or Nursery 1. */
+/** A position in `YEAR_GROUPS` is a level. */
+export const levelOfYear = (year: number): number => RECEPTION + year;
+
+/** Each spelling's years from Reception. E1 and E2 are younger still than N1, which is the youngest group here. */
+const EARLY_YEARS: [RegExp, number][] = [
+  [/^(R|REC|RECEPTION|FS?2|FOUNDATION(STAGE)?2)$/, 0],
+  [/^(N|NURSERY|N(URSERY)?0?2|FS?1|FOUNDATION(STAGE)?1|-1)$/, -1],
+  [/^(N(URSERY)?0?1|E[12]|-2)$/, -2],
+];
+
+/** The level of a spelling such as 7, Y07, Curriculum Year 13, Year 7 (2024/2025), R or Nursery 1. */
 export function levelOf(spelling: string | null): number | null {
   const text = (spelling ?? "")
     .toUpperCase()
     .replace(/[\s_]/g, "")
-    .replace(/^(NC)?(YEAR|YR(?=.)|Y)?\.?/, "");
-  if (/^R(EC(EPTION)?)?$/.test(text)) return RECEPTION;
-  const [, nursery] = /^N(?:URSERY)?0?([12])$/.exec(text) ?? [];
-  if (nursery) return Number(nursery) - 1;
-  const [, year] = /^(\d{1,2})(?:[.,]0+)?$/.exec(text) ?? [];
-  return year !== undefined && Number(year) <= 14 ? RECEPTION + Number(year) : null;
+    .replace(/\(\d{2,4}[-/–]\d{2,4}\)$/, "")
+    .replace(/^(NC|(NATIONAL)?CURRICULUM)?(YEAR(GROUP)?|YR(?=.)|Y)?\.?/, "")
+    .replace(/(?<=\d)[.,]0+$/, "");
+  const year = /^\d\d?$/.test(text) ? Number(text) : EARLY_YEARS.find(([pattern]) => pattern.test(text))?.[1];
+  return year !== undefined && year <= 14 ? levelOfYear(year) : null;
 }

@@ -31,6 +31,8 @@ export interface Filled<Value> {
   grid: Grid<Value>;
   /** In order, the source rows that were kept out, and those that disagree over a cell, which is left empty. */
   rejected: Uint32Array;
+  /** How many source rows agreed with one that is in the grid. */
+  collapsed: number;
 }
 
 /** By record: what it adds to a cell's index, or a negative number. */
@@ -59,12 +61,21 @@ export function fillGrid<Value>({
   const identityByCode = Int32Array.from([-1, ...values.map((one) => identities.get(identityOf(one))!)]);
   const codeOf = Int32Array.from(value.positions, (at) => at + 1);
   const disputed = new Int32Array((cells.length >> 5) + 1);
-  const isClean = place(offsets, codeOf, identityByCode, cells, disputed);
+  const repeats: number[] = [];
+  const isClean = place(offsets, codeOf, identityByCode, cells, disputed, repeats);
   const rejected = isClean ? [] : reject(offsets, cells, disputed);
-  return { grid: { cells, height, width, values }, rejected: Uint32Array.from(rejected) };
+  const collapsed = repeats.reduce((count, cell) => count + Number(cells[cell] !== 0), 0);
+  return { grid: { cells, height, width, values }, rejected: Uint32Array.from(rejected), collapsed };
 }
 
-function place(by: Offsets, codeOf: Int32Array, identities: Int32Array, cells: Codes, disputed: Int32Array): boolean {
+function place(
+  by: Offsets,
+  codeOf: Int32Array,
+  identities: Int32Array,
+  cells: Codes,
+  disputed: Int32Array,
+  repeats: number[],
+): boolean {
   const { codes: rows, offsets: rowOffsets } = by.row;
   const { codes: columns, offsets: columnOffsets } = by.column;
   const { codes: values, offsets: valueOffsets } = by.value;
@@ -81,8 +92,10 @@ function place(by: Offsets, codeOf: Int32Array, identities: Int32Array, cells: C
     const held = cells[cell];
     const code = codeOf[values[i]];
     if (held === 0) cells[cell] = code;
-    else if (identities[held] === identities[code]) cells[cell] = Math.min(held, code);
-    else {
+    else if (identities[held] === identities[code]) {
+      cells[cell] = Math.min(held, code);
+      repeats.push(cell);
+    } else {
       disputed[cell >> 5] |= 1 << cell;
       faults++;
     }

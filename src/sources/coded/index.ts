@@ -4,7 +4,7 @@ export { type Grid, type PackedGrid, fillGrid, keepRows, packGrid, unpackGrid } 
 export { type PackedRows, packRows } from "./pack.ts";
 export { type SourceRecord, readRecords } from "./records.ts";
 export { type FoundCells, findCells, findEnds } from "./search.ts";
-export { spellOut } from "./series.ts";
-export { type Grouping, type Sums, countRows, sumCells } from "./sums.ts";
+export { gatherRows, spellOut } from "./series.ts";
+export { type Grouping, type Sums, countCells, countRows, sumCells } from "./sums.ts";
 export type { FieldSpec, SourceRow } from "./translate.ts";
 export { type CodedRows, unpackRows } from "./unpack.ts";

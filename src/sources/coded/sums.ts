@@ -42,7 +42,7 @@ const sizeOf = (bins: ArrayLike<number>): number => Array.from(bins).reduce((mos
 export function sumCells<Value, Measure extends string>(
   grid: Grid<Value>,
   measures: Record<Measure, (value: Value) => boolean>,
-  { bins, periods, groups, groupOf }: Grouping,
+  grouping: Grouping,
   isWanted: (value: Value) => boolean = () => true,
 ): Sums<Measure> {
   const names = Object.keys(measures) as Measure[];
@@ -55,17 +55,8 @@ export function sumCells<Value, Measure extends string>(
   const passingTest = (test: number): Int32Array =>
     Int32Array.from([...classes.keys()].filter((at) => classes[at][test] === "1"));
 
-  const binCount = sizeOf(bins);
-  const offsets = Int32Array.from(bins, (bin) => bin * classes.length);
-  const tallies = new Int32Array(groups * binCount * classes.length);
-  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }];
-  for (let row = 0; row < grid.height; row++) {
-    for (const { key, from, to } of runs) {
-      const base = groupOf(row, key) * binCount * classes.length;
-      if (base >= 0) tally(grid.cells, row * grid.width, from, to, classOf, offsets, tallies, base);
-    }
-  }
-
+  const binCount = sizeOf(grouping.bins);
+  const tallies = tallyClasses(grid, classOf, classes.length, grouping);
   const slots = filledSlots(tallies, classes.length, passingTest(0));
   const counts = names.map((name, i) => [name, sumClasses(tallies, classes.length, slots, passingTest(i + 1))]);
   return {
@@ -73,6 +64,48 @@ export function sumCells<Value, Measure extends string>(
     bin: slots.map((slot) => slot % binCount),
     counts: Object.fromEntries(counts),
   };
+}
+
+/** One position for each group, bin and key that has a cell. `value` is that of one of the grid's values with the key. */
+export type Counted = Record<"group" | "bin" | "value" | "count", Uint32Array>;
+
+/** A group-by on a key of the cells' values too. Cells whose key is null are left out. */
+export function countCells<Value>(
+  grid: Grid<Value>,
+  keyOf: (value: Value) => string | null,
+  grouping: Grouping,
+): Counted {
+  const keys = grid.values.map(keyOf);
+  const examples = new Map(keys.flatMap((key, value) => (key === null ? [] : [[key, value] as const])));
+  const classAt = new Map([...examples.keys()].map((key, i) => [key, i + 1]));
+  const classOf = Int32Array.from([null, ...keys], (key) => (key === null ? 0 : classAt.get(key)!));
+  const [classes, binCount, values] = [examples.size + 1, sizeOf(grouping.bins), [0, ...examples.values()]];
+  const tallies = tallyClasses(grid, classOf, classes, grouping);
+  const filled: number[] = [];
+  for (let at = 0; at < tallies.length; at++) if (tallies[at] !== 0 && at % classes !== 0) filled.push(at);
+  const found = Uint32Array.from(filled);
+  return {
+    group: found.map((at) => at / classes / binCount),
+    bin: found.map((at) => (at / classes) % binCount),
+    value: found.map((at) => values[at % classes]),
+    count: found.map((at) => tallies[at]),
+  };
+}
+
+/** By group, then bin, then class. */
+function tallyClasses(grid: Grid<unknown>, classOf: Int32Array, classes: number, grouping: Grouping): Int32Array {
+  const { bins, periods, groups, groupOf } = grouping;
+  const groupSize = sizeOf(bins) * classes;
+  const offsets = Int32Array.from(bins, (bin) => bin * classes);
+  const tallies = new Int32Array(groups * groupSize);
+  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }];
+  for (let row = 0; row < grid.height; row++) {
+    for (const { key, from, to } of runs) {
+      const group = groupOf(row, key);
+      if (group >= 0) tally(grid.cells, row * grid.width, from, to, classOf, offsets, tallies, group * groupSize);
+    }
+  }
+  return tallies;
 }
 
 function tally(

@@ -1,23 +1,28 @@
-import { type Context, type DataFrame, type Source, pl, plural, recordsOf } from "rollcall-etl";
+import { type DataFrame, type Source, frameOf, pl, plural, recordsOf } from "rollcall-etl";
 import { academicYearLabel } from "../../shared/years.ts";
-import { isoWeekOf, usualAcademicYear } from "../dates.ts";
-import { onePerKey } from "./dimensions.ts";
+import { believable, isoWeekOf, usualAcademicYear } from "../dates.ts";
+import { textOf } from "./details.ts";
+import { type Warn, readDimension } from "./dimension.ts";
 
-export async function readCalendar(source: Source, context: Pick<Context, "warn">): Promise<DataFrame> {
-  const days = onePerKey(await source.read(), "DateKey", "dim_Date", context);
-  const repeated = days.filter(pl.col("copies").gt(1)).height;
-  if (repeated > 0) context.warn(`dim_Date repeats ${plural(repeated, "date")}. The first row of each was used.`);
-  return days.select(
-    pl.col("DateKey").cast(pl.Int32).alias("day"),
-    // A lone "2024" could be either end of the year, so only a span is taken.
-    pl
-      .col("AcademicYear")
-      .str.extract(/^\D*(\d{4})\D*\d\d/, 1)
-      .cast(pl.Int32)
-      .alias("year"),
-    pl.col("TermSession").alias("term"),
-  );
+type Day = { day: number; year: number | null; term: string | null };
+
+export async function readCalendar(source: Source, context: Warn): Promise<DataFrame> {
+  const days = new Map<number, Day>();
+  const repeated = new Set<number>();
+  for (const { values } of await readDimension(source, "dim_Date", "DateKey", context)) {
+    const day = believable(values.DateKey);
+    if (day === null) continue;
+    if (days.has(day)) repeated.add(day);
+    else days.set(day, { day, year: startOf(textOf(values.AcademicYear)), term: textOf(values.TermSession) });
+  }
+  if (repeated.size > 0)
+    context.warn(`dim_Date repeats ${plural(repeated.size, "date")}. The first row of each was used.`);
+  return frameOf({ day: "integer", year: "integer", term: "text" }, [...days.values()]);
 }
+
+/** A lone "2024" could be either end of the year, so only a span is taken. */
+const startOf = (academicYear: string | null): number | null =>
+  Number(/^\D*(\d{4})\D*\d\d/.exec(academicYear ?? "")?.[1]) || null;
 
 export interface Week {
   week_start: number;
@@ -38,7 +43,6 @@ export interface Calendar {
 
 /** Looks up only `wanted`, since the calendar covers a century. Give the Friday of each week. */
 export function calendarFor(calendar: DataFrame, wanted: number[]): Calendar {
-  type Day = { day: number; year: number | null; term: string | null };
   const found =
     wanted.length > 0
       ? recordsOf<Day>(

@@ -1,57 +1,55 @@
 import {
   type CodedBatch,
   type CodedColumn,
-  type DataFrame,
   InputError,
+  type PackedRows,
   type Source,
-  frameOf,
-  pl,
-  stack,
+  type SourceRow,
+  packRows,
 } from "rollcall-etl";
-import {
-  type Dictionary,
-  combine,
-  newDictionary,
-  rowNumbersOf,
-  rowsByValue,
-  translate,
-  translateColumn,
-} from "../codes.ts";
+import { believable } from "../dates.ts";
+import { FLAGS, type Flag, flagsOfMark } from "../marks.ts";
+import type { Details } from "../pupils.ts";
+import { DETAIL_COLUMNS, detailsOf, textOf } from "./details.ts";
 import { type Meaning, meaningOf } from "./entries.ts";
-import { FLAGS, flagsOfMark } from "../marks.ts";
-
-/**
- * One school's rows from one part of the source, with nothing lost. `sessions` holds only positions in the three
- * dictionaries. `files` says how many sessions in turn came from which file, and their first row there; where they
- * were not on consecutive rows, `rows` lists them instead. `sizes` says how long each frame is, so that pieces from
- * several parts can be told apart once stacked.
- */
-export type Ingested = Record<"sessions" | "pupils" | "dates" | "entries" | "files" | "rows" | "sizes", DataFrame>;
 
 export const ENTRY_COLUMNS = ["Session", "Mark", ...FLAGS] as const;
 
-export type PupilRow = { key: string | null; studentkey: string | null };
-export type DateRow = { day: number | null; Date: string | null };
-export type EntryRow = Meaning & Record<(typeof ENTRY_COLUMNS)[number], string | null>;
-export type FileRow = { source_file: string; sessions: number; firstRow: number | null };
-
-interface School {
-  sessions: DataFrame[];
-  rows: DataFrame[];
-  pupils: Dictionary<PupilRow>;
-  dates: Dictionary<DateRow>;
-  entries: Dictionary<EntryRow>;
-  files: FileRow[];
+/** A row of the source: who, when and what. The values as read are kept for the quarantine. */
+export interface SessionFields {
+  pupil: { key: string | null; asRead: string | null; details?: Details; schoolName?: string | null };
+  date: { day: number | null; asRead: string | null };
+  entry: Meaning & Pick<SourceRow, "asRead">;
 }
 
 /** Sorts rows by school, since nothing guarantees that a file holds only one. Rows with no school go under "". */
-export async function ingestSessions(source: Source): Promise<Map<string, Ingested>> {
-  const schools = new Map<string, School>();
-  for await (const batch of source.coded()) {
+export function ingestSessions(source: Source): Promise<Map<string, PackedRows>> {
+  return packRows<SessionFields>(source, "organisationkey", (batch) => {
     requireMarkOrFlags(batch);
-    if (batch.rowNumbers.length > 0) addBatch(batch, schools);
-  }
-  return new Map([...schools].map(([key, school]) => [key, framesOf(school)]));
+    const unknown = unknownFlags(batch);
+    const described = [...DETAIL_COLUMNS, "Organisation_Name"].filter((name) => batch.columns[name]);
+    return {
+      pupil: {
+        columns: ["studentkey", ...described],
+        describe: ({ values, asRead }) => ({
+          key: textOf(values.studentkey),
+          asRead: asRead.studentkey,
+          ...(described.length > 0 && { details: detailsOf(values), schoolName: textOf(values.Organisation_Name) }),
+        }),
+      },
+      date: {
+        columns: ["Date"],
+        describe: ({ values, asRead }) => ({ day: believable(values.Date), asRead: asRead.Date }),
+      },
+      entry: {
+        columns: ENTRY_COLUMNS,
+        describe: ({ values, asRead }) => {
+          const flags = FLAGS.map((flag) => values[flag] as number | null | undefined);
+          return { ...meaningOf({ half: textOf(values.Session), mark: textOf(values.Mark), flags, unknown }), asRead };
+        },
+      },
+    };
+  });
 }
 
 function requireMarkOrFlags({ file, columns }: CodedBatch): void {
@@ -61,96 +59,10 @@ function requireMarkOrFlags({ file, columns }: CodedBatch): void {
   );
 }
 
-function addBatch(batch: CodedBatch, schools: Map<string, School>): void {
-  const { organisationkey, studentkey, Date: date } = batch.columns as Record<string, CodedColumn>;
-  const entries = combine(
-    ENTRY_COLUMNS.flatMap((name) => batch.columns[name] ?? []),
-    batch.rowNumbers.length,
-  );
-  const blind = blindFlags(batch);
-
-  for (const [key, rows] of rowsByValue(organisationkey)) {
-    const school = schools.get(key) ?? {
-      sessions: [],
-      rows: [rowsFrame(new Uint32Array())],
-      pupils: newDictionary(),
-      dates: newDictionary(),
-      entries: newDictionary(),
-      files: [],
-    };
-    schools.set(key, school);
-    const columns = {
-      pupil: translateColumn(studentkey, rows, school.pupils, (code) => ({
-        key: (studentkey.values[code] as string) ?? null,
-        studentkey: studentkey.asRead[code],
-      })),
-      date: translateColumn(date, rows, school.dates, (code) => ({
-        day: (date.values[code] as number) ?? null,
-        Date: date.asRead[code],
-      })),
-      entry: translate(entries, rows, school.entries, (row) => entryAt(batch, row, blind)),
-    };
-    school.sessions.push(pl.DataFrame(Object.entries(columns).map(([name, codes]) => pl.Series(name, codes))));
-    const numbers = rowNumbersOf(batch.rowNumbers, rows);
-    if (numbers) school.rows.push(rowsFrame(numbers));
-    school.files.push({
-      source_file: batch.file,
-      sessions: columns.pupil.length,
-      firstRow: numbers ? null : batch.rowNumbers[0],
-    });
-  }
-}
-
-const rowsFrame = (numbers: Uint32Array): DataFrame => pl.DataFrame([pl.Series("row", numbers)]);
-
-const valueAt = <Value>(column: CodedColumn | undefined, row: number): Value | null | undefined =>
-  column ? (column.values[column.codes[row]] as Value) : null;
-
-const asReadAt = (column: CodedColumn | undefined, row: number): string | null =>
-  column?.asRead[column.codes[row]] ?? null;
-
-function entryAt({ columns }: CodedBatch, row: number, blind: number): EntryRow {
-  const [session, mark] = [columns.Session, columns.Mark].map((column) => valueAt<string>(column, row) ?? null);
-  const flags = FLAGS.map((flag) => valueAt<number>(columns[flag], row));
-  const asRead = Object.fromEntries(ENTRY_COLUMNS.map((name) => [name, asReadAt(columns[name], row)]));
-  return { ...meaningOf({ session, mark, flags, blind }), ...asRead } as EntryRow;
-}
-
 /** The flags that this file says nothing about: their column is absent or empty, and there are no marks to go on. */
-function blindFlags({ columns }: CodedBatch): number {
-  if (columns.Mark?.values.some((mark) => flagsOfMark(mark as string | null))) return 0;
+function unknownFlags({ columns }: CodedBatch): Flag[] {
+  if (columns.Mark?.values.some((mark) => flagsOfMark(textOf(mark)))) return [];
   const isSilent = (column?: CodedColumn): boolean =>
     !column || column.codes.every((code) => column.values[code] === null);
-  return FLAGS.reduce((bits, flag, i) => bits | (Number(isSilent(columns[flag])) << i), 0);
-}
-
-function framesOf({ sessions, rows, pupils, dates, entries, files }: School): Ingested {
-  const asRead = Object.fromEntries(ENTRY_COLUMNS.map((name) => [name, "text" as const]));
-  const meaning = {
-    reason: "text",
-    isAfternoon: "flag",
-    bits: "integer",
-    blind: "integer",
-    signature: "text",
-    isFilled: "flag",
-    isIncomplete: "flag",
-  } as const;
-  const frames = {
-    sessions: stack(sessions),
-    rows: stack(rows),
-    pupils: frameOf({ key: "text", studentkey: "text" }, pupils.rows),
-    dates: frameOf({ day: "integer", Date: "text" }, dates.rows),
-    entries: frameOf({ ...meaning, ...asRead }, entries.rows),
-    files: frameOf({ source_file: "text", sessions: "integer", firstRow: "integer" }, files),
-  };
-  const sizes = {
-    sessions: frames.sessions.height,
-    pupils: pupils.rows.length,
-    dates: dates.rows.length,
-    entries: entries.rows.length,
-  };
-  return {
-    ...frames,
-    sizes: frameOf({ sessions: "integer", pupils: "integer", dates: "integer", entries: "integer" }, [sizes]),
-  };
+  return FLAGS.filter((flag) => isSilent(columns[flag]));
 }

@@ -1,87 +1,87 @@
-import { type Context, type DataFrame, frameOf, groupRows, pl, recordsOf, seriesOf } from "rollcall-etl";
-import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
+import { type Context, type DataFrame, frameOf, groupRows, recordsOf } from "rollcall-etl";
 import { schoolCounts } from "../counts.ts";
-import { dayOf } from "../dates.ts";
+import { dayOf, mondayOf } from "../dates.ts";
+import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
+import type { Dimensions } from "../ingest/pupils.ts";
+import { SCHOOL_TYPES, type School } from "../ingest/schools.ts";
 import type { Params } from "../params.ts";
-import { UNKNOWN } from "../year-groups.ts";
+import { DETAIL_TYPES, type Details } from "../pupils.ts";
+import type { SeenDay, SeenPupil } from "../validate/outline.ts";
+import { type Enrolment, rostersFrom } from "./roster.ts";
+import { daysBehind, moversIn } from "./trust.ts";
 
-/** What one school's pupil-weeks are summarised with. Kept by school, so that a change at one disturbs no other. */
+/** What one school's register is summarised with. Kept by school, so that a change at one disturbs no other. */
 export type Joined = Record<"school" | "roster" | "weeks" | "counts", DataFrame>;
 
-export const CHARACTERISTICS = ["sex", "free_school_meals", "pupil_premium", "sen", "eal"];
+/** A row of `roster`. Its first rows are those of the register. */
+export interface Pupil extends Details {
+  studentkey: string;
+  /** The academic year that the year group is true of. */
+  recordedIn: number;
+  hasLeft: boolean;
+}
 
-type WeekRow = { organisationkey: string; week: number; monday: number; lastPossibleDay: number | null };
-type SchoolRow = { organisationkey: string; organisation_name: string | null; copies: number };
+const ROSTER_TYPES = { studentkey: "text", ...DETAIL_TYPES, recordedIn: "integer", hasLeft: "flag" } as const;
+const WEEK_TYPES = {
+  week_start: "date",
+  iso_year: "integer",
+  iso_week: "integer",
+  year: "integer",
+  academic_year: "text",
+  term: "text",
+} as const;
 
-/** Counting rule 5: left joins onto the distinct pupils and weeks, so no session is lost or multiplied. */
+/** Counting rule 5: only the distinct pupils and weeks are joined, so no session is lost or multiplied. */
 export function joinDimensions(
-  pupils: DataFrame,
-  weeks: DataFrame,
-  { sexes, details }: Record<"sexes" | "details", DataFrame>,
+  seenPupils: DataFrame,
+  seenDays: DataFrame,
+  dimensions: Dimensions,
   schools: DataFrame,
-  days: DataFrame,
+  dates: DataFrame,
   { params, note }: Pick<Context<Pick<Params, "yearGroup" | "asOf">>, "params" | "note">,
 ): Map<string, Joined> {
-  const weekRows = recordsOf<WeekRow>(weeks);
-  const lastDay = weekRows.reduce((last, row) => Math.max(last, row.lastPossibleDay ?? -Infinity), -Infinity);
-  const lastMonday = weekRows.reduce((last, { monday }) => Math.max(last, monday), 0);
-  const asOf = params.asOf ? dayOf(params.asOf) : Number.isFinite(lastDay) ? lastDay : lastMonday;
-  const leavingDays = details.getColumn("leavingDay").dropNulls().unique().toArray() as number[];
-  const calendar = calendarFor(days, [asOf, ...leavingDays, ...weekRows.map(({ monday }) => fridayOf(monday))]);
+  const [pupils, days] = [recordsOf<SeenPupil>(seenPupils), recordsOf<SeenDay>(seenDays)];
+  const [pupilsOf, daysOf] = [
+    groupRows(pupils, (row) => row.organisationkey),
+    groupRows(days, (row) => row.organisationkey),
+  ];
+  const trustDays = distinctDays(days.filter(({ isSchoolDay }) => isSchoolDay));
+  const countedMondays = mondaysOf(days.filter(({ sessions }) => sessions > 0));
+  const asOf = params.asOf ? dayOf(params.asOf) : (trustDays.at(-1) ?? countedMondays.at(-1)!);
 
-  const matched = pupils
-    .join(details, { on: "studentkey", how: "left" })
-    .join(sexes, { on: "studentkey", how: "left" });
-  const rosters = withRecordedYear(matched.sort(["organisationkey", "pupil"]), params.yearGroup, asOf, calendar);
-  const years = new Set(weekRows.map(({ monday }) => calendar.yearOf(fridayOf(monday))));
-  if (params.yearGroup === "recorded" && years.size > 1) {
-    note(
-      `Year groups are as recorded now, in all ${years.size} academic years. For each pupil's group at the time, add --param yearGroup=at-the-time.`,
-    );
-  }
+  const rosterOf = rostersFrom(dimensions, new Set(pupilsOf.keys()));
+  const rosters = new Map([...pupilsOf].map(([key, seen]) => [key, rosterOf(key, seen)]));
+  const recordedOn = ({ leftYearGroup: left, isCurrent, yearGroupSeenOn }: Enrolment): [number, hasLeft: boolean] =>
+    // A current pupil's leaving date that is still to come is only a plan.
+    left !== null && !(isCurrent && left > asOf)
+      ? [left, true]
+      : [(params.asOf ? null : yearGroupSeenOn) ?? asOf, false];
+  const recordDays = [...rosters.values()].flatMap(({ enrolments }) => enrolments.map((one) => recordedOn(one)[0]));
+  const calendar = calendarFor(dates, [...recordDays, ...mondaysOf(days).map(fridayOf)]);
+  if (params.yearGroup === "recorded") noteYearsSpanned(countedMondays, calendar, note);
 
-  const named = new Map(recordsOf<SchoolRow>(schools).map((row) => [row.organisationkey, row]));
-  const weeksBySchool = groupRows(weekRows, (row) => row.organisationkey);
-  const parts = rosters.height > 0 ? (rosters.partitionBy("organisationkey", true, true) as DataFrame[]) : [];
+  const named = new Map(recordsOf<School & { copies: number }>(schools).map((row) => [row.organisationkey, row]));
+  const movers = moversIn(pupils);
   return new Map(
-    parts.map((roster) => {
-      const key = roster.getColumn("organisationkey").get(0) as string;
-      const school = named.get(key);
-      const schoolWeeks = weeksBySchool.get(key)!.map(({ week, monday }) => ({ week, ...calendar.weekOf(monday) }));
-      const count = (column: string): number => roster.getColumn(column).nullCount();
+    [...rosters].map(([key, { enrolments, findings }]) => {
+      const [listed, ownDays] = [named.get(key), daysOf.get(key)!];
+      const name = listed?.organisation_name ?? pupilsOf.get(key)!.find(({ schoolName }) => schoolName)?.schoolName;
+      const roster = enrolments.map((enrolment): Pupil => {
+        const [day, hasLeft] = recordedOn(enrolment);
+        return Object.assign(enrolment, { recordedIn: calendar.yearOf(day), hasLeft });
+      });
+      const countedWeeks = mondaysOf(ownDays.filter(({ sessions }) => sessions > 0)).map(calendar.weekOf);
       const joined: Joined = {
-        school: frameOf({ organisationkey: "text", organisation_name: "text" }, [
-          school ?? { organisationkey: key, organisation_name: null },
-        ]),
-        roster: roster.select(
-          pl.col("pupil").cast(pl.UInt32),
-          "studentkey",
-          "level",
-          "recordedIn",
-          "hasLeft",
-          ...CHARACTERISTICS.map((name) => pl.col(name).fillNull(pl.lit(UNKNOWN))),
-        ),
-        weeks: frameOf(
-          {
-            week: "integer",
-            week_start: "date",
-            iso_year: "integer",
-            iso_week: "integer",
-            year: "integer",
-            academic_year: "text",
-            term: "text",
-          },
-          schoolWeeks,
-        ),
+        school: frameOf<Partial<School>>(SCHOOL_TYPES, [{ ...listed, organisationkey: key, organisation_name: name }]),
+        roster: frameOf(ROSTER_TYPES, roster),
+        weeks: frameOf(WEEK_TYPES, mondaysOf(ownDays).map(calendar.weekOf)),
         counts: schoolCounts(key, {
-          unknown_pupils: count("copies"),
-          unknown_year_groups: count("level") - count("copies"),
-          // A dimension that is missing altogether has been warned about once already.
-          pupils_not_in_dim_student: sexes.height > 0 ? count("sex") : 0,
-          repeated_pupils: roster.filter(pl.col("copies").gt(1).or(pl.col("studentCopies").gt(1))).height,
-          unknown_school: Number(!school),
-          repeated_school: Number((school?.copies ?? 0) > 1),
-          weeks_not_in_calendar: days.height > 0 ? schoolWeeks.filter((week) => !week.isInCalendar).length : 0,
+          ...findings,
+          pupils_moved_in: movers.get(key)?.length ?? 0,
+          school_days_behind: daysBehind(ownDays, trustDays),
+          unknown_school: Number(!listed && named.size > 0),
+          repeated_school: Number((listed?.copies ?? 0) > 1),
+          weeks_not_in_calendar: dates.height > 0 ? countedWeeks.filter((week) => !week.isInCalendar).length : 0,
         }),
       };
       return [key, joined];
@@ -89,21 +89,14 @@ export function joinDimensions(
   );
 }
 
-/** Counting rule 6. `recordedIn` is the academic year that a pupil's year group is true of, or null to use it for all. */
-function withRecordedYear(roster: DataFrame, mode: Params["yearGroup"], asOf: number, calendar: Calendar): DataFrame {
-  const rows = recordsOf<{ leavingDay: number | null; isCurrent: boolean | null }>(
-    roster.select("leavingDay", "isCurrent"),
-  );
-  // A current pupil's leaving date that is still to come is only a plan.
-  const leftOn = rows.map(({ leavingDay, isCurrent }) =>
-    leavingDay !== null && isCurrent && leavingDay > asOf ? null : leavingDay,
-  );
-  const years = leftOn.map((day) => (mode === "recorded" ? null : calendar.yearOf(day ?? asOf)));
-  return roster.withColumn(seriesOf("recordedIn", "integer", years)).withColumn(
-    seriesOf(
-      "hasLeft",
-      "flag",
-      leftOn.map((day) => day !== null),
-    ),
+const ascending = (numbers: number[]): number[] => [...new Set(numbers)].sort((a, b) => a - b);
+const distinctDays = (days: SeenDay[]): number[] => ascending(days.map(({ day }) => day));
+const mondaysOf = (days: SeenDay[]): number[] => ascending(days.map(({ day }) => mondayOf(day)));
+
+function noteYearsSpanned(mondays: number[], calendar: Calendar, note: Context["note"]): void {
+  const years = new Set(mondays.map((monday) => calendar.yearOf(fridayOf(monday))));
+  if (years.size < 2) return;
+  note(
+    `Year groups are as recorded now, in all ${years.size} academic years. For each pupil's group at the time, add --param yearGroup=at-the-time.`,
   );
 }

@@ -1,10 +1,10 @@
 // The method, and how well it does, are in docs/anomalies.md.
 import { type DataFrame, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
 
-const MIN_PUPILS = 20;
+export const MIN_PUPILS = 20;
 /** Two days' worth. With less, the week is a holiday for most of the group. */
 const MIN_SESSIONS_PER_PUPIL = 4;
-const MIN_WEEKS = 8;
+export const MIN_WEEKS = 8;
 const MIN_GROUPS = 3;
 /** How many weeks of its own a group needs before they count as much as the trust's in setting its spread. */
 const PRIOR_WEEKS = 60;
@@ -39,31 +39,30 @@ function median(values: number[]): number {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** The rows of the weekly table that the model judges. Of the others it can say nothing. */
+export function judgedWeeks(weekly: DataFrame): DataFrame {
+  const pupils = pl.col("pupils");
+  return weekly
+    .filter(pupils.gtEq(MIN_PUPILS).and(pl.col("total_possible").gtEq(pupils.mul(MIN_SESSIONS_PER_PUPIL))))
+    .filter(pupils.count().over("organisationkey", "year_group").gtEq(MIN_WEEKS));
+}
+
 /** The weeks that are far below what a year group's own level and the trust's movement that week would give. */
 export function findAnomalies(weekly: DataFrame): DataFrame {
-  const judged = weekly
-    .filter(
-      pl
-        .col("pupils")
-        .gtEq(MIN_PUPILS)
-        .and(pl.col("total_possible").gtEq(pl.col("pupils").mul(MIN_SESSIONS_PER_PUPIL))),
-    )
-    .select(
-      "organisationkey",
-      "organisation_name",
-      "year_group",
-      "academic_year",
-      "week_start",
-      "pupils",
-      "total_possible",
-      // The DfE measure, so that a school trip is not taken for absence.
-      pl.col("dfe_attendance_percentage").fillNull(pl.col("attendance_percentage")).alias("observed"),
-    );
+  const judged = judgedWeeks(weekly).select(
+    "organisationkey",
+    "organisation_name",
+    "year_group",
+    "academic_year",
+    "week_start",
+    "pupils",
+    "total_possible",
+    // The DfE measure, so that a school trip is not taken for absence.
+    pl.col("dfe_attendance_percentage").fillNull(pl.col("attendance_percentage")).alias("observed"),
+  );
   const weeks = recordsOf<Fitted>(judged);
   for (const week of weeks) Object.assign(week, { angle: angleOf(week.observed), level: 0, movement: 0, score: 0 });
-  const groups = [...groupRows(weeks, (week) => `${week.organisationkey} ${week.year_group}`).values()].filter(
-    (group) => group.length >= MIN_WEEKS,
-  );
+  const groups = [...groupRows(weeks, (week) => `${week.organisationkey} ${week.year_group}`).values()];
   fitLevelsAndMovements(groups);
   scoreWeeks(groups);
 

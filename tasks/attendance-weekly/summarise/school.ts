@@ -1,66 +1,63 @@
-import { type DataFrame, type Expr, type LazyDataFrame, pl, seriesOf } from "rollcall-etl";
-import { strictSum } from "../../shared/expressions.ts";
-import { CHARACTERISTICS, type Joined } from "../join/dimensions.ts";
-import { TOTALS } from "../marks.ts";
-import { UNKNOWN, YEAR_GROUPS } from "../year-groups.ts";
+import { type Context, type DataFrame, frameOf, recordsOf } from "rollcall-etl";
+import { schoolCounts } from "../counts.ts";
+import { SCHOOL_TYPES, type School } from "../ingest/schools.ts";
+import type { Params } from "../params.ts";
+import type { Validated } from "../validate/school.ts";
+import { absencesByReason, absencesOf } from "./absences.ts";
+import { alertsOf } from "./alerts.ts";
+import { gapsIn } from "./gaps.ts";
+import { labelsOf } from "./labels.ts";
+import { comparableOf } from "./national.ts";
+import { phaseOfMost, pupilsOf, rollOf } from "./roll.ts";
+import { dailyOf, pupilYearsOf, weeklyOf } from "./totals.ts";
+import { unknowableIn } from "./unknowable.ts";
+import { viewOf } from "./view.ts";
 
-export type Summarised = Record<"weekly" | "pupilYears", DataFrame>;
+export type Summarised = Record<
+  "weekly" | "pupilYears" | "daily" | "absences" | "reasons" | "alerts" | "comparable" | "pupils" | "school" | "counts",
+  DataFrame
+>;
 
-/** Sums one school's pupil-weeks by year group and week, and by pupil and year. Names go on last, when rows are few. */
-export function summariseSchool({ school, roster, weeks }: Joined, totals: DataFrame): Summarised {
-  const calendar = weeks.lazy().withColumns(pl.col("week").cast(pl.UInt32));
-  const pupilWeeks = totals
-    .lazy()
-    .join(calendar.select("week", "year"), { on: "week" })
-    .join(roster.lazy().select("pupil", "level", "recordedIn", "hasLeft"), { on: "pupil" })
-    .withColumns(levelThatYear())
-    .collectSync()
-    .lazy();
-  // Looking for nulls costs more than the sum does, and there are rarely any.
-  const sums = ["sessions", ...TOTALS].map((name) =>
-    totals.getColumn(name).hasNulls() ? strictSum(name) : pl.col(name).sum(),
-  );
-  const groupNames = pl.DataFrame([
-    seriesOf("level", "integer", [...YEAR_GROUPS.keys()]),
-    seriesOf("year_group", "text", YEAR_GROUPS),
-  ]);
-  const named = (rows: LazyDataFrame, order: string[]): DataFrame =>
-    rows
-      .join(groupNames.lazy(), { on: "level", how: "left" })
-      .join(school.lazy(), { how: "cross" })
-      .withColumns(pl.col("year_group").fillNull(pl.lit(UNKNOWN)))
-      .drop("level", "year")
-      .sort(order)
-      .collectSync();
-
-  const weekly = pupilWeeks
-    .groupBy(["level", "week"])
-    .agg(pl.len().alias("pupils"), ...sums)
-    .join(calendar, { on: "week" })
-    .drop("week");
-  const pupilYears = pupilWeeks
-    .groupBy(["pupil", "year"])
-    .agg(pl.col("level").first(), ...sums)
-    .join(calendar.select("year", "academic_year").unique(), { on: "year" })
-    .join(roster.lazy().select("pupil", "studentkey", ...CHARACTERISTICS), { on: "pupil" })
-    .drop("pupil");
-  return {
-    weekly: named(weekly, ["year_group", "week_start"]),
-    pupilYears: named(pupilYears, ["studentkey", "academic_year"]),
+/** One school's part of every table. */
+export function summariseSchool(
+  school: DataFrame,
+  roster: DataFrame,
+  weeks: DataFrame,
+  validated: Validated,
+  context: Pick<Context<Pick<Params, "yearGroup">>, "params" | "isFuture">,
+): Summarised {
+  const view = viewOf(roster, weeks, validated, context.params.yearGroup);
+  const labels = labelsOf(view, school, roster, weeks);
+  const roll = rollOf(view);
+  const unknowable = unknowableIn(view);
+  const [listed] = recordsOf<School>(school);
+  const described = {
+    ...listed,
+    phase: listed.phase ?? phaseOfMost(view, roll),
+    first_school_day: view.schoolDays[0]?.day,
+    last_school_day: view.schoolDays.at(-1)?.day,
+    has_marks: unknowable.hasMarks,
+    alerts_not_judged: unknowable.rules.join(", ") || null,
   };
-}
-
-/** Steps the recorded year group to the week's academic year. A leaver does not move up after leaving. */
-function levelThatYear(): Expr {
-  const steps = pl.col("year").sub(pl.col("recordedIn"));
-  const taken = pl
-    .when(steps.isNull().or(pl.col("hasLeft").and(steps.gt(0))))
-    .then(pl.lit(0).cast(pl.Int64))
-    .otherwise(steps);
-  const level = pl.col("level").add(taken);
-  return pl
-    .when(level.gtEq(0).and(level.lt(YEAR_GROUPS.length)))
-    .then(level)
-    .otherwise(pl.lit(null))
-    .alias("level");
+  return {
+    weekly: weeklyOf(view, labels),
+    pupilYears: pupilYearsOf(view, labels),
+    daily: dailyOf(view, labels),
+    absences: absencesOf(view, labels),
+    reasons: absencesByReason(view, labels),
+    alerts: alertsOf(view, labels, roll),
+    comparable: comparableOf(view, labels),
+    pupils: pupilsOf(view, labels, roll),
+    school: frameOf(
+      {
+        ...SCHOOL_TYPES,
+        first_school_day: "date",
+        last_school_day: "date",
+        has_marks: "flag",
+        alerts_not_judged: "text",
+      },
+      [described],
+    ),
+    counts: schoolCounts(listed.organisationkey, { ...gapsIn(view, context), ...unknowable.findings }),
+  };
 }

@@ -1,42 +1,54 @@
-import { type DataFrame, recordsOf } from "rollcall-etl";
-import type { Codes } from "../codes.ts";
-import type { DateRow, EntryRow, Ingested, PupilRow } from "../ingest/sessions.ts";
+import { InputError, fillGrid, findEnds, formatCount, keepRows } from "rollcall-etl";
+import { mondayOf } from "../dates.ts";
+import { type Register, type Session, columnOf, isCounted } from "../sessions.ts";
+import type { Fields } from "./future.ts";
 
-/** One school's sessions as plain arrays. Row `i` is `pupils[pupil[i]]`, `dates[date[i]]` and `entries[entry[i]]`. */
-export interface Register {
-  pupil: Codes;
-  date: Codes;
-  entry: Codes;
-  pupils: PupilRow[];
-  dates: DateRow[];
-  entries: EntryRow[];
+/** Twenty years of 60,000 pupils at one school. */
+const MAX_PUPIL_WEEKS = 2 ** 26;
+
+export interface Taken {
+  register: Register;
+  /** The pupil of each of its rows, in order. Each has a counted session. */
+  pupilKeys: string[];
+  /** The source rows that are bad or that conflict. */
+  rejected: Uint32Array;
+  collapsed: number;
 }
 
-type Sizes = Record<"sessions" | "pupils" | "dates" | "entries", number>;
+const positionsOf = <Value>(values: Value[]): Map<Value | null, number> =>
+  new Map(values.map((value, at) => [value, at]));
 
-/** Joins up the pieces that the parts of the source gave for one school. */
-export function registerOf(ingested: Ingested): Register {
-  const pieces = recordsOf<Sizes>(ingested.sizes);
-  return {
-    pupil: positions(ingested.sessions, "pupil", pieces, "pupils"),
-    date: positions(ingested.sessions, "date", pieces, "dates"),
-    entry: positions(ingested.sessions, "entry", pieces, "entries"),
-    pupils: recordsOf(ingested.pupils),
-    dates: recordsOf(ingested.dates),
-    entries: recordsOf(ingested.entries),
-  };
+/** Counting rule 3: each sound row goes to its pupil, date and half day, where any repeats of it meet. */
+export function takeRegister({ pupil, date, entry }: Fields, days: number[]): Taken {
+  const keys = [...new Set(pupil.records.flatMap(({ key }) => key ?? []))].sort();
+  refuseTooMany(keys.length, new Set(days.map(mondayOf)).size);
+  const sessionOf = entry.records.map(({ reason, session }) => (reason ? null : JSON.stringify(session)));
+  // Sorted, so that the order of the source's rows makes no difference. Of two that agree, the better known is first.
+  const sessions = [...new Set(sessionOf.flatMap((json) => json ?? []))].sort(
+    (a, b) => a.length - b.length || (a < b ? -1 : 1),
+  );
+  const [pupilAt, dayAt, sessionAt] = [positionsOf(keys), positionsOf(days), positionsOf(sessions)];
+
+  const { grid, ...fates } = fillGrid<Session>({
+    height: keys.length,
+    width: columnOf(days.length),
+    values: sessions.map((json) => JSON.parse(json) as Session),
+    row: { codes: pupil.codes, positions: pupil.records.map(({ key }) => pupilAt.get(key) ?? -1) },
+    column: { codes: date.codes, positions: date.records.map(({ day }) => columnOf(dayAt.get(day) ?? -1)) },
+    value: {
+      codes: entry.codes,
+      positions: sessionOf.map((json) => sessionAt.get(json) ?? -1),
+      shifts: entry.records.map(({ half }) => half),
+    },
+    identityOf: ({ mark, flags }) => `${flags} ${mark ?? ""}`,
+  });
+  const counted = findEnds(grid, isCounted).flatMap((ends, row) => (ends ? row : []));
+  return { register: keepRows(grid, counted), pupilKeys: counted.map((row) => keys[row]), ...fates };
 }
 
-/** Each piece counts from the start of its own dictionary, which now lies after those of the pieces before it. */
-function positions(sessions: DataFrame, column: string, pieces: Sizes[], dictionary: keyof Sizes): Codes {
-  const stored = sessions.getColumn(column).toTypedArray() as Codes;
-  if (pieces.length === 1) return stored;
-  const total = pieces.reduce((sum, piece) => sum + piece[dictionary], 0);
-  const codes = total <= 2 ** 16 ? stored : new Uint32Array(stored);
-  let [row, offset] = [0, 0];
-  for (const piece of pieces) {
-    for (const end = row + piece.sessions; row < end; row++) codes[row] += offset;
-    offset += piece[dictionary];
-  }
-  return codes;
+function refuseTooMany(pupils: number, weeks: number): void {
+  if (pupils * weeks <= MAX_PUPIL_WEEKS) return;
+  throw new InputError(
+    `One school has ${formatCount(pupils)} pupils over ${weeks} weeks, more than can be counted. Check that studentkey identifies a pupil.`,
+  );
 }

@@ -1,74 +1,50 @@
-import { type Context, type DataFrame, frameOf, pl } from "rollcall-etl";
+import {
+  type Context,
+  type DataFrame,
+  type PackedGrid,
+  type PackedRows,
+  frameOf,
+  packGrid,
+  unpackRows,
+} from "rollcall-etl";
 import { schoolCounts } from "../counts.ts";
-import { type EntryRow, type Ingested } from "../ingest/sessions.ts";
-import { TOTALS } from "../marks.ts";
-import { quarantineFrame } from "./quarantine.ts";
-import { registerOf } from "./register.ts";
-import { COUNTER_BITS, SESSIONS_COUNTER, type Tally, tallySessions } from "./tally.ts";
+import type { SessionFields } from "../ingest/sessions.ts";
+import { HALVES } from "../sessions.ts";
+import { accountForRows } from "./accounts.ts";
+import { rejectFuture } from "./future.ts";
+import { DAY_TYPES, PUPIL_TYPES, daysOf, pupilsOf } from "./outline.ts";
+import { quarantineFrame, rejectedRows } from "./quarantine.ts";
+import { takeRegister } from "./register.ts";
 
-/** `totals` has a row for each pupil-week, by position in `pupils` and `weeks`. */
-export type Validated = Record<"totals" | "pupils" | "weeks" | "quarantine" | "counts", DataFrame>;
+/** The school's register, with a row of `pupils` for each of its rows and a row of `days` for each of its dates. */
+export type Validated = PackedGrid & Record<"pupils" | "days" | "quarantine" | "counts", DataFrame>;
 
-/** Reduces a school's sessions to pupil-weeks, and accounts for every row that is not counted. */
-export function validateSchool(ingested: Ingested, { partition: school = "" }: Pick<Context, "partition">): Validated {
-  const register = registerOf(ingested);
-  // Without a school no row can be counted, which is the same as having no pupil.
-  const tally = tallySessions(
-    school ? register : { ...register, pupils: register.pupils.map((row) => ({ ...row, key: null })) },
-  );
-  const totals = totalsFrame(tally);
-  const quarantine = quarantineFrame(school, ingested, register, tally);
-  const rowsWhere = (test: (entry: EntryRow) => boolean): number =>
-    register.entries.reduce((sum, entry, code) => sum + (test(entry) ? tally.uses[code] : 0), 0);
+/** Makes a register of a school's rows, and accounts for every row that is not in it. */
+export function validateSchool(packed: PackedRows, context: Pick<Context, "partition" | "isFuture">): Validated {
+  const school = context.partition ?? "";
+  const rows = unpackRows<SessionFields>(packed);
+  const { days: dates, ...fields } = rejectFuture(rows.fields, context);
+  // Without a school no row can be counted, which is the same as having no day to count it on.
+  const days = school ? dates : [];
+  const taken = takeRegister(fields, days);
+  const rejected = rejectedRows(school, fields, taken.rejected);
+  const seen = daysOf(school, taken, days);
+  const counted = seen.reduce((sum, { sessions }) => sum + sessions, 0);
 
   return {
-    totals,
-    pupils: frameOf(
-      { organisationkey: "text", pupil: "integer", studentkey: "text" },
-      tally.pupilsSeen.map((pupil) => ({ organisationkey: school, pupil, studentkey: tally.pupilKeys[pupil] })),
-    ),
-    weeks: frameOf(
-      { organisationkey: "text", week: "integer", monday: "integer", lastPossibleDay: "integer" },
-      tally.weeksSeen.map((week) => ({
-        organisationkey: school,
-        week,
-        monday: tally.mondays[week],
-        lastPossibleDay: tally.lastPossibleDay,
-      })),
-    ),
-    quarantine,
+    ...packGrid(taken.register),
+    pupils: frameOf(PUPIL_TYPES, pupilsOf(school, fields, taken, days)),
+    days: frameOf(DAY_TYPES, seen),
+    quarantine: quarantineFrame(school, rejected, rows.placesOf(taken.rejected)),
     counts: schoolCounts(school, {
-      rows_read: ingested.sessions.height,
-      counted: Number(totals.getColumn("sessions").sum()),
-      collapsed: tally.collapsed,
-      quarantined: quarantine.height,
-      filled_from_marks: rowsWhere(({ isFilled }) => isFilled),
-      incomplete_flags: rowsWhere(({ isIncomplete }) => isIncomplete),
-      half_days: tally.halfDays,
+      rows_read: rows.length,
+      counted,
+      collapsed: taken.collapsed,
+      quarantined: taken.rejected.length,
+      rows_set_aside: rows.setAside,
+      ...accountForRows(fields, rejected),
+      // Counting rule 4.
+      half_days: seen.reduce((sum, { pupils }) => sum + pupils * HALVES.length, 0) - counted,
     }),
   };
-}
-
-function counter(packed: Uint32Array, index: number): Uint8Array {
-  const counts = new Uint8Array(packed.length);
-  const [shift, mask] = [index * COUNTER_BITS, (1 << COUNTER_BITS) - 1];
-  for (let i = 0; i < packed.length; i++) counts[i] = (packed[i] >> shift) & mask;
-  return counts;
-}
-
-function totalsFrame({ cells }: Tally): DataFrame {
-  const frame = pl.DataFrame([
-    pl.Series("pupil", cells.pupil),
-    pl.Series("week", cells.week),
-    pl.Series("sessions", counter(cells.totals, SESSIONS_COUNTER)),
-    ...TOTALS.map((name, i) => pl.Series(name, counter(cells.totals, i))),
-  ]);
-  if (cells.blind.every((packed) => packed === 0)) return frame;
-  return TOTALS.reduce((partial: DataFrame, name, i) => {
-    const known = pl.when(pl.col("blind").eq(0)).then(pl.col(name)).otherwise(pl.lit(null));
-    return partial
-      .withColumn(pl.Series("blind", counter(cells.blind, i)))
-      .withColumns(known.alias(name))
-      .drop("blind");
-  }, frame);
 }

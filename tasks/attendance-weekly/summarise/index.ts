@@ -1,0 +1,10 @@
+export { factChecks, schoolChecks } from "./agreement.ts";
+export { findAnomalies as anomalies } from "./anomalies.ts";
+export { measureCoverage as coverage } from "./coverage.ts";
+export { gatherFacts as facts } from "./facts.ts";
+export { lossChecks } from "./losses.ts";
+export { listMarks as marks } from "./marks.ts";
+export { compareWithEngland as national } from "./national.ts";
+export { qualityChecks, reportQuality as quality } from "./quality.ts";
+export { summariseSchool as school } from "./school.ts";
+export { describeRates as statistics } from "./statistics.ts";

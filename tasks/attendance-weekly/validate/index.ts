@@ -1,0 +1,2 @@
+export { reconcile, reconcileChecks } from "./reconcile.ts";
+export { validateSchool } from "./school.ts";
