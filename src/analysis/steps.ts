@@ -6,7 +6,7 @@ import { parseFlag, parseNumber } from "../sources/values/numbers.ts";
 import { polarsTypes } from "../support/frames.ts";
 import { pl } from "../support/polars.ts";
 import { typeOf } from "./dataset.ts";
-import { isMissing } from "./profile.ts";
+import { MISSING } from "./inputs/infer.ts";
 
 export const COMPARISONS = ["=", "≠", "<", ">", "contains", "starts with"] as const;
 export const AGGREGATES = ["sum", "mean", "median", "min", "max"] as const;
@@ -45,6 +45,18 @@ export function filterRows(frame: DataFrame, name: string, comparison: Compariso
     "starts with": () => lowered.str.startsWith(pl.lit(text.toLowerCase())),
   };
   return frame.filter(tests[comparison]());
+}
+
+/** True for null, NaN, and text that is empty or spells "not available". */
+function isMissing(column: Expr, type: ColumnType): Expr {
+  if (type === "number") return column.isNull().or(column.cast(pl.Float64).isNan());
+  if (type !== "text") return column.isNull();
+  return column
+    .cast(pl.String)
+    .str.strip()
+    .str.toLowerCase()
+    .isIn(["", ...MISSING])
+    .fillNull(true);
 }
 
 export type Filling = "mean" | "median" | "commonest" | { text: string };

@@ -1,4 +1,5 @@
 import { type Offered, answerUnprompted } from "../analysis/questions.ts";
+import { withFrame } from "../analysis/sql/rows.ts";
 import { UsageError, messageOf } from "../support/errors.ts";
 import { suggest } from "../support/suggest.ts";
 import { pipelineTables, publishedTables } from "../warehouse/read.ts";
@@ -25,8 +26,10 @@ export async function explore(start: string | undefined, options: ExploreOptions
     ]);
     return print(formatTable(["Question", "Pipeline", "Parameters", "Answers"], rows));
   }
-  if (options.question)
-    return deliverer(options)(answerUnprompted(findQuestion(offered, options.question), options.param));
+  if (options.question) {
+    const deliver = deliverer(options);
+    return withFrame(answerUnprompted(findQuestion(offered, options.question), options.param, tell), deliver);
+  }
   if (!process.stdin.isTTY || !process.stdout.isTTY) {
     throw new UsageError(
       "explore needs a terminal for its menus. Without one, use --question NAME, or rollcall query.",

@@ -1,5 +1,5 @@
-import { openDataset } from "../analysis/dataset.ts";
-import { type ColumnProfile, profileColumns } from "../analysis/profile.ts";
+import { findInput, nameOf, withOpened } from "../analysis/dataset.ts";
+import { type ColumnProfile, profileRows } from "../analysis/profile.ts";
 import { formatCount, plural, printable } from "../support/text.ts";
 import { type Located, type Printed, typedPath } from "./options.ts";
 import { formatTable, print, printJson } from "./output.ts";
@@ -9,23 +9,22 @@ export async function profile(
   name: string,
   options: Located & Printed & { param: Record<string, string> },
 ): Promise<void> {
-  const dataset = await openDataset(name, typedPath(name), openingFor(options));
-  const columns = profileColumns(dataset);
-  if (options.json) return printJson({ name: dataset.name, rows: dataset.frame.height, columns });
+  const input = await findInput(name, typedPath(name), openingFor(options));
+  const { rows, columns } = await withOpened(input, profileRows);
+  if (options.json) return printJson({ name: nameOf(input), rows, columns });
   print(
-    `${printable(dataset.name)}: ${plural(dataset.frame.height, "row")}, ${plural(columns.length, "column")}\n\n${profileAsTable(columns)}`,
+    `${printable(nameOf(input))}: ${plural(rows, "row")}, ${plural(columns.length, "column")}\n\n${profileAsTable(columns)}`,
   );
 }
 
 export const missingCounts = ({ missing }: ColumnProfile): string[] => Object.values(missing).map(formatCount);
 
 export function profileAsTable(columns: ColumnProfile[]): string {
+  // A long number or a timestamp is shown whole.
+  const shorten = (text: string): string =>
+    text.length > 16 && !/^[-\d .:+]{1,40}$/.test(text) ? `${text.slice(0, 15)}…` : text;
   const show = (value: number | string | null | undefined): string =>
-    typeof value === "number"
-      ? formatNumber(value)
-      : value && value.length > 16
-        ? `${value.slice(0, 15)}…`
-        : (value ?? "");
+    typeof value === "number" ? formatNumber(value) : shorten(value?.replace(/(?<=:\d\d)\.0+\b/, "") ?? "");
   const rows = columns.map((column) => {
     const { name, type, distinct, mean, median, stddev, min, max, outliers } = column;
     return [

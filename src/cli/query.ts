@@ -12,5 +12,5 @@ export async function query(
   const files: Record<string, string> = file
     ? { file, [basename(file).replace(/\..*/, "").replace(/\W/g, "_") || "file"]: file }
     : {};
-  deliver(await runSql(sql, { ...openingFor(options), files, resolvePath: typedPath }));
+  await runSql(sql, { ...openingFor(options), files, resolvePath: typedPath }, deliver);
 }

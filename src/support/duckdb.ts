@@ -1,10 +1,9 @@
 // The one place that loads DuckDB.
-import { lstatSync, mkdtempSync, symlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { DuckDBConnection, DuckDBValue } from "@duckdb/node-api";
-import { hasCode } from "./errors.ts";
-import { listFolder, randomId, remove } from "./files.ts";
+import { dropScratch, makeScratch } from "./duckdb-scratch.ts";
+import { randomId } from "./files.ts";
 
 export const quoteText = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 export const quoteName = (name: string): string => `"${name.replaceAll('"', '""')}"`;
@@ -28,7 +27,7 @@ const NO_EXTENSIONS = {
 
 /**
  * Does some work in an empty, in-memory database that can open `files` (which need not exist yet) and its scratch folder,
- * and nothing else. It cannot load an extension or change a setting, and its time zone is UTC on every machine.
+ * and nothing else. It cannot load an extension or change a setting (but for the form of its errors), and its time zone is UTC on every machine.
  */
 export async function withDuckDB<Result>(
   files: readonly string[],
@@ -38,8 +37,6 @@ export async function withDuckDB<Result>(
   const instance = await DuckDBInstance.create(":memory:", NO_EXTENSIONS);
   const connection = await instance.connect();
   const scratch = makeScratch();
-  const clear = (): void => remove(scratch);
-  process.once("exit", clear);
   try {
     await connection.run(`
       SET temp_directory = ${quoteText(join(scratch, "spill"))};
@@ -49,6 +46,7 @@ export async function withDuckDB<Result>(
       SET GLOBAL Calendar = 'gregorian';
       SET enable_external_file_cache = false;
       SET enable_external_access = false;
+      SET allowed_configs = ['errors_as_json'];
       SET lock_configuration = true`);
     return await work({
       connection,
@@ -60,8 +58,7 @@ export async function withDuckDB<Result>(
   } finally {
     connection.closeSync();
     instance.closeSync();
-    process.off("exit", clear);
-    clear();
+    dropScratch(scratch);
   }
 }
 
@@ -70,23 +67,4 @@ function withoutPattern(path: string, scratch: string): string {
   const link = join(scratch, randomId());
   symlinkSync(path, link);
   return link;
-}
-
-/** It may hold rows about pupils, so any that a killed process left behind is removed first. */
-function makeScratch(): string {
-  for (const entry of listFolder(tmpdir())) {
-    const pid = /^rollcall-sql-(\d+)-/.exec(entry)?.[1];
-    const path = join(tmpdir(), entry);
-    if (pid && isGone(Number(pid)) && lstatSync(path, { throwIfNoEntry: false })?.uid === process.getuid?.())
-      remove(path);
-  }
-  return mkdtempSync(join(tmpdir(), `rollcall-sql-${process.pid}-`));
-}
-
-function isGone(pid: number): boolean {
-  try {
-    return !process.kill(pid, 0);
-  } catch (error) {
-    return hasCode(error, "ESRCH");
-  }
 }

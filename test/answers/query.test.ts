@@ -83,7 +83,7 @@ describe("query", () => {
   test.each([
     ["SELECT * FROM attendance_qualty", "Did you mean attendance_quality"],
     ["SELECT year_grup FROM fact_attendance_weekly", "no column year_grup. Did you mean year_group"],
-    ["SELECT w.Pupils FROM fact_attendance_weekly w", "Did you mean pupils"],
+    ["SELECT w.pupls FROM fact_attendance_weekly w", "Did you mean pupils"],
     ["SELECT * FROM 'absent.csv'", "There is no file"],
   ])("%s says what was meant", async (text, advice) => {
     expect((await place.attempt("query", text)).stderr).toContain(advice);

@@ -10,9 +10,10 @@ export interface Known {
 
 const NO_TABLE = /^Catalog Error: Table with name "?(.*?)"? does not exist/;
 const NO_COLUMN =
-  /^Binder Error: (?:Referenced column|.* does not have a column named|Column) "(.*?)"(?: not found| does not exist|$)/m;
+  /^Binder Error: (?:Referenced column|.* does not have a column named|Column) "(.*?)"(?: not found| does not exist| referenced that exists|$)/m;
 const OF_THE_SQL =
   /^(Binder|Catalog|Conversion|Invalid Input|Invalid type|Mismatch Type|Not implemented|Out of Range|Parser|Syntax) Error: /;
+const OF_A_FILE = /^Invalid Input Error: .*(Failed to read|magic bytes|Parquet file|[Ff]ooter)/;
 
 /** DuckDB's error in one line, with a remedy where one is known. Nothing if the fault is not the SQL's. */
 export function explainFailure(error: unknown, { tables, columns }: Known): string | undefined {
@@ -28,7 +29,7 @@ export function explainFailure(error: unknown, { tables, columns }: Known): stri
     /exists in the \w+ extension|requires the extension|^(Missing Extension|Extension Autoloading) Error/.test(message)
   )
     return "The SQL needs a DuckDB extension, and Rollcall loads none. Write it another way.";
-  if (!OF_THE_SQL.test(message)) return undefined;
+  if (!OF_THE_SQL.test(message) || OF_A_FILE.test(message)) return undefined;
   // What follows is a list of candidates, or an excerpt of the statement as it was run and not as it was written.
   const [cause] = message.replace(OF_THE_SQL, "").split(/\n\s*(?:\n|Candidate)/);
   return `The SQL failed: ${cause.replaceAll(/\s*\n\s*/g, " ").trim()}`;

@@ -7,16 +7,19 @@ import { scanParquetFile } from "../../support/frames.ts";
 
 export const scratchFile = ({ scratch }: Database): string => join(scratch, `${randomId()}.parquet`);
 
-/** Exactly these files: their folders add no columns. */
-export const readParquet = ({ file }: Database, paths: string[], ...options: string[]): string =>
-  `read_parquet(${[`[${paths.map(file).join()}]`, "hive_partitioning = false", ...options].join()})`;
+/** Exactly the files that these literals name: their folders add no columns. */
+export const readParquet = (files: string[], ...options: string[]): string =>
+  `read_parquet(${[`[${files.join()}]`, "hive_partitioning = false", ...options].join()})`;
 
-/** A frame as something to select from. */
-export function stage(database: Database, frame: DataFrame): string {
+export function writeScratch(database: Database, frame: DataFrame): string {
   const path = scratchFile(database);
   frame.writeParquet(path, { compression: "snappy" });
-  return readParquet(database, [path]);
+  return path;
 }
+
+/** A frame as something to select from. */
+export const stage = (database: Database, frame: DataFrame): string =>
+  readParquet([database.file(writeScratch(database, frame))]);
 
 export async function collectFrame(database: Database, sql: string): Promise<DataFrame> {
   const path = scratchFile(database);

@@ -1,79 +1,56 @@
-import type { DataFrame, LazyDataFrame } from "nodejs-polars";
-import { UsageError, firstLineOf, messageOf } from "../../support/errors.ts";
-import { pl } from "../../support/polars.ts";
-import { suggest } from "../../support/suggest.ts";
-import { publishedTables, scanTable, suggestTable } from "../../warehouse/read.ts";
-import { type Opening, scanFiles } from "../files.ts";
-import { asStandardSql } from "./dialect.ts";
-import { QUOTED } from "./text.ts";
+import { type Database, quoteName, withDuckDB } from "../../support/duckdb.ts";
+import { UsageError } from "../../support/errors.ts";
+import { type Input, type Opened, withInputs } from "../inputs/input.ts";
+import { bind } from "./bind.ts";
+import { type Known, explainFailure } from "./failures.ts";
+import { keepMeanings } from "./meanings.ts";
+import { nameColumns } from "./names.ts";
+import { type Querying, resolveReferences } from "./references.ts";
+import { parseLeniently } from "./respell.ts";
+import type { Rows } from "./rows.ts";
+import { nodesOf } from "./tree.ts";
+import { describe } from "./types.ts";
 
-const FILE_IN_FROM = new RegExp(`\\b(from|join)(\\s+)'((?:[^']|'')*[./](?:[^']|'')*)'|${QUOTED.source}`, "gi");
+/** Gives `use` the rows of one SELECT, in a database that can reach only the tables and files that it names. */
+export async function runSql(sql: string, querying: Querying, use: (rows: Rows) => Promise<void>): Promise<void> {
+  const known: Known = { tables: [], columns: [] };
+  const explain = (error: unknown): never => {
+    const explained = explainFailure(error, known);
+    throw explained ? new UsageError(explained) : error;
+  };
+  // What a database may reach is fixed when it opens, so the statement is parsed in another.
+  const { statement, text } = await withDuckDB([], (database) => parseLeniently(database, sql)).catch(explain);
+  const { inputs, tables } = await resolveReferences(statement, querying).catch(explain);
+  nameColumns(statement);
+  keepMeanings(statement, text);
 
-export interface Querying extends Opening {
-  /** Files to offer, by table name. */
-  files: Record<string, string>;
-  resolvePath(path: string): string;
-}
-
-/** Runs a SELECT. Tables are only ever scanned, so no statement could change them; others are refused to say so. */
-export async function runSql(sql: string, querying: Querying): Promise<DataFrame> {
-  const bare = sql.replace(QUOTED, (text) => (/^["']/.test(text) ? "x" : " "));
-  if (!/^[\s(]*(select|with|values)\b/i.test(bare) || /;\s*\S/.test(bare)) {
-    throw new UsageError("query takes one SELECT statement. It cannot change the warehouse.");
-  }
-  const files = { ...querying.files };
-  const statement = sql.replace(FILE_IN_FROM, (text, keyword?: string, space?: string, path?: string) => {
-    if (!keyword) return text;
-    const name = `file_${Object.keys(files).length + 1}`;
-    files[name] = querying.resolvePath(path!.replaceAll("''", "'"));
-    return keyword + space + name;
+  await withInputs([...new Set(inputs.values())], async (database) => {
+    const { columns, inDuckDB } = await offer(database, inputs);
+    Object.assign(known, { tables, columns });
+    const asWritten = new Map([...inDuckDB].map(([own, given]) => [given, own]));
+    for (const node of nodesOf(statement))
+      if (node.class === "COLUMN_REF") node.column_names = node.column_names.map((name) => inDuckDB.get(name) ?? name);
+    const rows = await bind(database, statement).catch(explain);
+    for (const column of rows.columns) column.name = asWritten.get(column.name) ?? column.name;
+    await use(rows).catch(explain);
   });
-
-  const standard = asStandardSql(statement);
-  const published = publishedTables(querying.warehouse);
-  const isNamed = (name: string): boolean => statement.toLowerCase().includes(name.toLowerCase());
-  const frames = new Map<string, LazyDataFrame>(
-    published.filter(({ name }) => isNamed(name)).map((table) => [table.name, scanTable(table)]),
-  );
-  for (const [name, path] of Object.entries(files))
-    if (isNamed(name)) frames.set(name, (await scanFiles(path, querying)).frame);
-  try {
-    // A comparison of text with a number panics inside the Parquet reader, but is a plain error on an empty frame.
-    execute(
-      standard,
-      [...frames].map(([name, frame]) => [name, frame.head(0).collectSync().lazy()]),
-    );
-    return execute(standard, frames);
-  } catch (error) {
-    const tables = [...published.map(({ name }) => name), ...Object.keys(querying.files)];
-    throw new UsageError(
-      explainFailure(messageOf(error), tables, [...new Set([...frames.values()].flatMap((frame) => frame.columns))]),
-    );
-  }
 }
 
-function execute(sql: string, frames: Iterable<[string, LazyDataFrame]>): DataFrame {
-  const plan = pl.SQLContext(Object.fromEntries(frames)).execute(sql);
-  // The binding returns its errors where it should throw them.
-  if (plan._ldf instanceof Error) throw plan._ldf;
-  return plan.collectSync();
-}
-
-function explainFailure(message: string, tables: string[], columns: string[]): string {
-  const table = /relation '(.*?)' was not found/.exec(message)?.[1];
-  if (table) return `There is no table ${table}. ${suggestTable(table, tables)}`;
-  const column = (/(?:unable to find column|no column named) ["'](.*?)["']/.exec(message) ??
-    /not found: "?([^"\n]*)/.exec(message))?.[1];
-  const isMisplaced =
-    (column && columns.includes(column)) || message.includes("sort expressions must have same length");
-  if (isMisplaced) {
-    return "The query uses a column where it is not at hand. To order by a total, or use it outside a subquery, select it with AS.";
+/** Makes each input a view. `inDuckDB` has the columns that it renames, because they differ from another only in case. */
+async function offer(
+  database: Database,
+  inputs: Map<string, Input>,
+): Promise<{ columns: string[]; inDuckDB: Map<string, string> }> {
+  const opened = new Map<Input, Opened>();
+  const inDuckDB = new Map<string, string>();
+  for (const [name, input] of inputs) {
+    const rows = opened.get(input) ?? (await input.open(database));
+    opened.set(input, rows);
+    await database.connection.run(`CREATE VIEW ${quoteName(name)} AS ${rows.sql}`);
+    if (new Set(rows.columns.map((column) => column.name.toLowerCase())).size === rows.columns.length) continue;
+    for (const [index, given] of (await describe(database, quoteName(name))).entries())
+      if (given.name !== rows.columns[index].name) inDuckDB.set(rows.columns[index].name, given.name);
   }
-  if (column) return `There is no column ${column}. ${suggest(column, columns)}`;
-  const unsupported = /expression (\w+)[ (].* is not currently supported/s.exec(message)?.[1];
-  if (unsupported) return `Polars' SQL has no ${unsupported.toUpperCase()}. Write it another way, or use DuckDB.`;
-  if (message.includes("cannot compare string with numeric")) {
-    return "The query compares text with a number. Put text in single quotes, and numbers in none.";
-  }
-  return `The query failed: ${firstLineOf(message).replace(/^(Error: )?(SQL\w+|sql parser error)[:(] ?/, "")}`;
+  const columns = [...opened.values()].flatMap((rows) => rows.columns.map((column) => column.name));
+  return { columns: [...new Set(columns)], inDuckDB };
 }

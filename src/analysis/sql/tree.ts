@@ -1,8 +1,13 @@
-// DuckDB's parse tree of a statement. Nothing here or elsewhere looks for patterns in the SQL's text.
+// DuckDB's parse tree of a statement.
 import type { Database } from "../../support/duckdb.ts";
 
 /** A fault in the SQL itself. Its caller knows whether that is a wrong command line or a wrong pipeline. */
 export class SqlError extends Error {}
+
+export class ParseError extends SqlError {
+  /** In characters. */
+  position = Number.NaN;
+}
 
 /** An expression, a table or a query. DuckDB does not declare these, so only the fields in use are named. */
 export interface Node {
@@ -49,8 +54,10 @@ export async function parse({ rows }: Database, sql: string): Promise<Statement>
   if (parsed.error_type !== "parser") {
     throw new SqlError("Only one SELECT statement can be run, and it can change nothing. A PIVOT needs its IN (…).");
   }
-  const line = [...sql].slice(0, Number(parsed.position)).filter((character) => character === "\n").length + 1;
-  throw new SqlError(`The SQL has a mistake${line > 1 ? ` on line ${line}` : ""}: ${parsed.error_message}.`);
+  const position = Number(parsed.position);
+  const line = [...sql].slice(0, position).filter((character) => character === "\n").length + 1;
+  const message = `The SQL has a mistake${line > 1 ? ` on line ${line}` : ""}: ${parsed.error_message}.`;
+  throw Object.assign(new ParseError(message), { position });
 }
 
 export async function unparse({ rows }: Database, statement: Statement): Promise<string> {
@@ -64,4 +71,27 @@ export function nodesOf(tree: unknown, found: Node[] = []): Node[] {
   for (const part of Object.values(tree)) nodesOf(part, found);
   if ("type" in tree && typeof tree.type === "string") found.push(tree as Node);
   return found;
+}
+
+/** The text of a string constant. */
+export const textOf = (node?: Node): string | undefined =>
+  node?.class === "CONSTANT" && typeof node.value.value === "string" ? node.value.value : undefined;
+
+export const expression = (kind: string, type: string, fields: object): Node =>
+  ({ class: kind, type, alias: "", ...fields }) as Node;
+
+export const constant = (text: string): Node =>
+  expression("CONSTANT", "VALUE_CONSTANT", { value: { type: { id: "VARCHAR" }, is_null: false, value: text } });
+
+export const cast = (child: Node, type: string): Node =>
+  expression("CAST", "OPERATOR_CAST", { child, cast_type: { id: type } });
+
+export const call = (name: string, ...children: Node[]): Node =>
+  expression("FUNCTION", "FUNCTION", { function_name: name, children, is_operator: /^\W/.test(name) });
+
+/** Puts another node in this one's place, under the same alias. `make` is given a copy, which it may use. */
+export function replace(node: Node, make: (old: Node) => Node): void {
+  const made = { ...make({ ...node, alias: "" }), alias: node.alias };
+  for (const field of Object.keys(node)) delete node[field];
+  Object.assign(node, made);
 }

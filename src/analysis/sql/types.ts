@@ -7,9 +7,11 @@ export interface Column {
   type: string;
 }
 
+export const SQL_TYPES = { text: "VARCHAR", integer: "BIGINT", number: "DOUBLE", date: "DATE", flag: "BOOLEAN" };
+
 export const isDecimal = (type: string): boolean => /^DECIMAL\(\d+,\d+\)$/.test(type);
 export const isTimestamp = (type: string): boolean => /^TIMESTAMP(_\w+| WITH TIME ZONE)?$/.test(type);
-export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
+export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|^VARIANT$|\]$/.test(type);
 
 /** The nearest of Rollcall's five types. */
 export function kindOf(type: string): ColumnType {
@@ -22,6 +24,8 @@ export async function describe({ rows }: Database, sql: string): Promise<Column[
   const columns = await rows<Record<string, string>>(`DESCRIBE ${sql}`);
   return columns.map(({ column_name: name, column_type: type }) => ({ name, type }));
 }
+
+export const isNumericType = (type: string): boolean => ["integer", "number"].includes(kindOf(type));
 
 /** A select list that gives each column its name back, after `express` has converted it. */
 export const selecting = (columns: Column[], express: (value: string, column: Column) => string): string =>

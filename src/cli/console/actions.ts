@@ -1,7 +1,7 @@
 import type { DataFrame } from "nodejs-polars";
-import { type Dataset, isNumeric, typeOf } from "../../analysis/dataset.ts";
+import { type Dataset, isNumeric, typeOf, withDataset } from "../../analysis/dataset.ts";
 import { formatOf, saveFrame } from "../../analysis/export.ts";
-import { profileColumns } from "../../analysis/profile.ts";
+import { profileRows } from "../../analysis/profile.ts";
 import * as steps from "../../analysis/steps.ts";
 import { InputError, UsageError } from "../../support/errors.ts";
 import { replaceFile } from "../../support/files.ts";
@@ -63,7 +63,8 @@ export async function filter({ frame }: Dataset): Promise<Step> {
 
 export async function missingValues(dataset: Dataset): Promise<Step | void> {
   const { frame } = dataset;
-  const gaps = profileColumns(dataset).filter(({ missing }) => Object.values(missing).some(Boolean));
+  const { columns } = await withDataset(dataset, profileRows);
+  const gaps = columns.filter(({ missing }) => Object.values(missing).some(Boolean));
   if (gaps.length === 0) return print("No values are missing.");
   print(
     formatTable(
@@ -133,7 +134,7 @@ export async function chart({ frame }: Dataset, warehouse: string): Promise<void
 }
 
 export async function save({ frame }: Dataset, warehouse: string): Promise<void> {
-  const path = await pathToSave("Save as (.csv, .parquet or .json)", warehouse, formatOf);
-  saveFrame(frame, path, formatOf(path));
+  const path = await pathToSave("Save as (.csv, .xlsx, .parquet or .json)", warehouse, formatOf);
+  await saveFrame(frame, path, formatOf(path));
   tell(`Saved ${plural(frame.height, "row")} to ${shortPath(path)}.`);
 }

@@ -1,18 +1,18 @@
 import { existsSync } from "node:fs";
-import { stripVTControlCharacters } from "node:util";
-import type { DataFrame } from "nodejs-polars";
-import { type Dataset, openDataset, readFile } from "../../analysis/dataset.ts";
-import type { Opening } from "../../analysis/files.ts";
-import { profileColumns } from "../../analysis/profile.ts";
+import { type Dataset, findInput, loadDataset, withDataset } from "../../analysis/dataset.ts";
+import { fileInput } from "../../analysis/inputs/files.ts";
+import type { Opening } from "../../analysis/inputs/input.ts";
+import { profileRows } from "../../analysis/profile.ts";
 import type { Offered } from "../../analysis/questions.ts";
+import type { Prompt } from "../../dag/answers.ts";
 import { explain } from "../../support/errors.ts";
 import { plural, printable } from "../../support/text.ts";
 import { publishedTables } from "../../warehouse/read.ts";
 import { typedPath } from "../options.ts";
 import { colours, print, tell } from "../output.ts";
 import { profileAsTable } from "../profile.ts";
-import { frameAsTable } from "../results.ts";
 import * as actions from "./actions.ts";
+import { glance } from "./glance.ts";
 import { isEscape, isInterrupt, pick, pickSeveral, type } from "./prompts.ts";
 
 const [GLANCE_ROWS, PAGE_ROWS] = [10, 40];
@@ -25,6 +25,7 @@ Filters add up, and Undo takes back the last change of any kind.
 
 type Menu = Record<string, () => unknown>;
 
+const ALL = "All";
 const LEAVE = Symbol("leave");
 
 /** Offers a menu until an entry says to leave. A mistake is reported, and the menu comes back. */
@@ -45,12 +46,13 @@ async function loop(message: string, menu: () => Menu, onEscape?: typeof LEAVE):
 
 export async function runConsole(start: string | undefined, questions: Offered[], opening: Opening): Promise<void> {
   const tables = publishedTables(opening.warehouse).map(({ name }) => name);
-  const open = async (name: string): Promise<void> => work(await openDataset(name, typedPath(name), opening), opening);
+  const open = async (name: string): Promise<void> =>
+    work(await loadDataset(await findInput(name, typedPath(name), opening)), opening);
   const openFile = async (): Promise<void> => {
     const path = await type("Path of the file", (text) =>
       text && existsSync(typedPath(text)) ? undefined : "There is no such file.",
     );
-    await work(await readFile(typedPath(path), opening), opening);
+    await work(await loadDataset(await fileInput(typedPath(path), opening)), opening);
   };
   try {
     if (start) await open(start);
@@ -73,27 +75,35 @@ async function ask(questions: Offered[], opening: Opening): Promise<void> {
     (each) => `${each.question.title} (${each.pipeline})`,
   );
   const chosen: Record<string, string[]> = {};
-  for (const [name, { label, choices, many }] of Object.entries(question.prompts ?? {})) {
-    const offered = choices(tables);
-    if (offered.length === 0) return tell("The published tables have nothing to answer that with.");
-    chosen[name] = many ? await pickSeveral(label, offered) : [await pick(label, offered)];
+  for (const [name, prompt] of Object.entries(question.prompts ?? {})) {
+    const offered = prompt.choices(tables);
+    if (offered.length === 0 && !prompt.optional) return tell("The published tables have nothing to answer that with.");
+    chosen[name] = offered.length > 0 ? await choose(prompt, offered, prompt.default?.(offered, tables)) : [];
   }
-  await work({ name: question.title, frame: question.answer(tables, chosen) }, opening, PAGE_ROWS);
+  await work({ name: question.title, frame: question.answer(tables, chosen, tell) }, opening, PAGE_ROWS);
+}
+
+/** Nothing is chosen when the answer is to cover everything. */
+async function choose({ label, many, optional }: Prompt, choices: string[], usual?: string): Promise<string[]> {
+  const offered = usual === undefined ? choices : [usual, ...choices.filter((choice) => choice !== usual)];
+  if (many) return optional && (await pick(label, [ALL, "Some of them"])) === ALL ? [] : pickSeveral(label, offered);
+  const choice = await pick(label, optional ? [undefined, ...offered] : offered, (each) => each ?? ALL);
+  return choice === undefined ? [] : [choice];
 }
 
 async function work(original: Dataset, { warehouse }: Opening, firstRows = GLANCE_ROWS): Promise<void> {
   const history: actions.Step[] = [];
   const current = (): Dataset =>
     history.length > 0 ? { name: original.name, frame: history.at(-1)!.frame } : original;
-  const show = (rows: number): void => {
+  const show = async (rows: number): Promise<void> => {
     const trail = [original.name, ...history.map(({ description }) => description)].join(" › ");
     print(
-      `\n${colours.bold(printable(trail))}: ${plural(current().frame.height, "row")}\n${fitted(current().frame, rows)}\n`,
+      `\n${colours.bold(printable(trail))}: ${plural(current().frame.height, "row")}\n${await glance(current().frame, rows)}\n`,
     );
   };
   const apply = (action: (dataset: Dataset) => Promise<actions.Step | void>) => async (): Promise<void> => {
     const step = await action(current());
-    if (step && history.push(step)) show(GLANCE_ROWS);
+    if (step && history.push(step)) await show(GLANCE_ROWS);
   };
   const showColumns = async (): Promise<actions.Step> => {
     const { frame } = current();
@@ -101,7 +111,7 @@ async function work(original: Dataset, { warehouse }: Opening, firstRows = GLANC
     return { description: plural(columns.length, "column"), frame: frame.select(...columns) };
   };
 
-  show(firstRows);
+  await show(firstRows);
   await loop(
     "What next?",
     () => ({
@@ -112,7 +122,7 @@ async function work(original: Dataset, { warehouse }: Opening, firstRows = GLANC
       "Choose columns": apply(showColumns),
       "Missing values": apply(actions.missingValues),
       "Show more rows": () => show(PAGE_ROWS),
-      Profile: () => print(profileAsTable(profileColumns(current()))),
+      Profile: async () => print(profileAsTable((await withDataset(current(), profileRows)).columns)),
       Chart: () => actions.chart(current(), warehouse),
       Save: () => actions.save(current(), warehouse),
       Help: () => print(HELP),
@@ -120,25 +130,4 @@ async function work(original: Dataset, { warehouse }: Opening, firstRows = GLANC
     }),
     LEAVE,
   );
-}
-
-/** As many columns as the terminal has room for, and the names of the rest. */
-function fitted(frame: DataFrame, rows: number): string {
-  const head = frame.head(rows);
-  const widthOf = (name: string): number =>
-    Math.max(
-      ...frameAsTable(head.select(name), rows)
-        .split("\n")
-        .map((line) => stripVTControlCharacters(line).length),
-    ) + 2;
-  let room = (process.stdout.columns || 80) + 2;
-  const shown = head.columns.filter((name, index) => (room -= room < 0 ? 0 : widthOf(name)) >= 0 || index === 0);
-  const hidden = head.columns.slice(shown.length);
-  const notes = [
-    frame.height > rows && `${plural(frame.height - rows, "more row")}.`,
-    hidden.length > 0 && `Not shown: ${hidden.join(", ")}.`,
-  ];
-  return [frameAsTable(head.select(...shown), rows), colours.dim(printable(notes.filter(Boolean).join(" ")))]
-    .join("\n")
-    .trimEnd();
 }

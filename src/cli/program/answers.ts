@@ -20,6 +20,7 @@ export function addAnswerCommands(program: Command): void {
       "csv",
       "json",
       "parquet",
+      "xlsx",
     ]);
   const limit = (): Option =>
     new Option("--limit <n>", "rows to show as a table").argParser(option.positiveNumber).default(100);
@@ -34,7 +35,7 @@ export function addAnswerCommands(program: Command): void {
     program,
     "query",
     "run SQL over the warehouse's tables, or over a file",
-    ['query "SELECT * FROM attendance_anomalies" --out anomalies.csv', `query "SELECT count(*) FROM 'survey.csv'"`],
+    ['query "SELECT * FROM attendance_anomalies" --out anomalies.xlsx', `query "SELECT count(*) FROM 'survey.csv'"`],
     ...saving(),
     option.readerParam(),
   )

@@ -20,7 +20,13 @@ const deletionVector = z
   .nullish();
 
 const KINDS = {
-  add: z.object({ path: z.string(), partitionValues: textMap, size: z.number(), deletionVector }),
+  add: z.object({
+    path: z.string(),
+    partitionValues: textMap,
+    size: z.number(),
+    modificationTime: z.number().nullish(),
+    deletionVector,
+  }),
   remove: z.object({ path: z.string(), deletionVector }),
   sidecar: z.object({ path: z.string() }),
   protocol: z.object({ minReaderVersion: z.number(), readerFeatures: z.array(z.string()).nullish() }),

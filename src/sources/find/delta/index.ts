@@ -32,13 +32,16 @@ async function readLog(dir: string): Promise<DeltaTable> {
     const value = [...partitionValues].find(([key]) => key.toLowerCase() === stored.toLowerCase())?.[1];
     return { name, value: value || null };
   };
-  const files = snapshot.live.map((add) => {
+  // A checkpoint lists files in any order, and writing one must change nothing.
+  const oldestFirst = snapshot.live.sort(
+    (a, b) => (a.modificationTime ?? 0) - (b.modificationTime ?? 0) || (a.path < b.path ? -1 : 1),
+  );
+  const files = oldestFirst.map((add) => {
     const path = pathWithin(dir, add.path);
     const columns = fields.map((field) => columnIn(add, field));
     return { path, size: add.size, delta: { columns, deleted: locateVector(dir, path, add) } };
   });
-  // A checkpoint lists files in any order, and writing one must change nothing.
-  return { fields, isMapped, files: files.sort((a, b) => (a.path < b.path ? -1 : 1)) };
+  return { fields, isMapped, files };
 }
 
 function fieldsOf(dir: string, schema: string): DeltaField[] {

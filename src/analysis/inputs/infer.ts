@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { Series } from "nodejs-polars";
-import type { ColumnType, SourceSpec } from "../dag/source.ts";
-import { collect } from "../sources/collect.ts";
-import { parseDate } from "../sources/values/dates.ts";
-import { readRaw } from "../sources/formats.ts";
-import { asWhole, parseNumber } from "../sources/values/numbers.ts";
-import { asText } from "../sources/raw.ts";
-import type { ReadContext, SourceFile } from "../sources/types.ts";
+import type { ColumnType, SourceSpec } from "../../dag/source.ts";
+import { collect } from "../../sources/collect.ts";
+import { parseDate } from "../../sources/values/dates.ts";
+import { readRaw } from "../../sources/formats.ts";
+import { asWhole, parseNumber } from "../../sources/values/numbers.ts";
+import { asText } from "../../sources/raw.ts";
+import type { ReadContext, SourceFile } from "../../sources/types.ts";
 
 export const NOT_AVAILABLE = ["na", "n/a", "#n/a", "null", "none"];
 export const MISSING = [...NOT_AVAILABLE, "nan"];
@@ -37,8 +37,8 @@ export async function inferTypes(
   context: ReadContext,
 ): Promise<Map<string, ColumnType>> {
   const possible = new Map<string, ColumnType[] | undefined>();
-  for (const { path } of files) {
-    const reading = { ...context, spec, file: path, path: join(context.dataDir, path) };
+  for (const { path, delta } of files) {
+    const reading = { ...context, spec, file: path, path: join(context.dataDir, path), delta };
     for await (const batch of readRaw(reading)) {
       for (const column of batch.columns) {
         const before = possible.get(column.name);
