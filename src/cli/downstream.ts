@@ -1,6 +1,6 @@
 import { downstreamOf, loadNeighbours } from "../project/downstream.ts";
 import type { Loaded } from "../project/load.ts";
-import { lastSuccess } from "../runner/record.ts";
+import { lastPublished } from "../runner/record.ts";
 import type { RunRequest } from "../runner/types.ts";
 import { messageOf } from "../support/errors.ts";
 import { allHomes, homeOf } from "../warehouse/layout.ts";
@@ -13,7 +13,7 @@ export interface Downstream {
   faults: string[];
 }
 
-/** Each pipeline that reads from `first` is run on what it last succeeded on, but as at the same day. */
+/** Each pipeline that reads from `first` is run on what it last published from, but as at the same day. */
 export async function findDownstream(first: Loaded, options: RunOptions): Promise<Downstream> {
   const faults: string[] = [];
   const onFault = (file: string, error: unknown): void =>
@@ -21,7 +21,7 @@ export async function findDownstream(first: Loaded, options: RunOptions): Promis
   const published = allHomes(options.warehouse).flatMap((home) => currentManifest(home)?.pipelineFile ?? []);
   const readers = downstreamOf(first, await loadNeighbours(first, published, onFault));
   const requests = readers.flatMap((loaded) => {
-    const last = lastSuccess(homeOf(options.warehouse, loaded.pipeline.name));
+    const last = lastPublished(homeOf(options.warehouse, loaded.pipeline.name));
     const settings = last ? settingsOf(last) : { data: undefined, map: undefined, param: {} };
     const param = Object.entries({ ...settings.param, today: options.param.today }).filter(
       ([, value]) => value !== undefined,

@@ -139,6 +139,12 @@ export function lastSuccess(home: Home): RunRecord | undefined {
   return undefined;
 }
 
+/** The latest run that left the tables up to date, even if it then failed to deliver them. */
+export function lastPublished(home: Home): RunRecord | undefined {
+  for (const run of readRuns([home])) if (run.version) return run;
+  return undefined;
+}
+
 /** A run by its id, by the end of its id, or the latest of a named pipeline. */
 export function findRun(warehouse: string, wanted: string): RunRecord {
   const homes = allHomes(warehouse);
