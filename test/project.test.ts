@@ -2,6 +2,8 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ESLint } from "eslint";
+import ts from "typescript";
+import typescript from "typescript-eslint";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { writeSales } from "../samples/price-paid.ts";
@@ -55,6 +57,19 @@ describe("the docs", () => {
     inShell(place, examples("docs/warehouse.md", "sh")[0]);
     for (const file of ["weekly.csv", "weekly.parquet"])
       expect(await sql(query.replace(/read_parquet\(.*\)/, quote(join(place.dir, file))))).toEqual(years);
+  });
+
+  test("build a table of one's own on the weekly table", async () => {
+    const place = project({ "pipelines/low-weeks.ts": examples("docs/writing-a-pipeline.md", "ts")[1] });
+    const shown = inShell(place, examples("docs/writing-a-pipeline.md", "sh")[1]);
+    const weekly = await rowsOf(place.warehouse, "fact_attendance_weekly");
+    const low = weekly.filter((row) => row.attendance_percentage !== null && row.attendance_percentage < 90);
+    const expected = [...new Set(low.map((row) => row.organisation_name))].sort().map((school) => ({
+      school,
+      weeks: new Set(low.filter((row) => row.organisation_name === school).map((row) => row.week_start)).size,
+    }));
+    expect(await rowsOf(place.warehouse, "low_weeks")).toEqual(expected);
+    expect(shown).toMatch(new RegExp(`${expected[0].school} +${expected[0].weeks}`));
   });
 
   test("filter and sort the survey in one query each", async () => {
@@ -173,6 +188,9 @@ test("the containers keep Redis private and durable, and share their folders", (
   ]);
 });
 
+// The rule needs no types, which take a long time to work out.
+const linter = new ESLint({ cwd: root, overrideConfig: typescript.configs.disableTypeChecked });
+
 test.each([
   ["src/dag/graph.ts", "../runner/run.ts"],
   ["src/runner/run.ts", "bullmq"],
@@ -180,8 +198,36 @@ test.each([
   ["tasks/shared/sift.ts", "../../src/sources/open.ts"],
   ["tasks/shared/sift.ts", "../../pipelines/price-paid.ts"],
 ])("the lint rule stops %s from importing %s", async (file, target) => {
-  const [{ messages }] = await new ESLint({ cwd: root }).lintText(`import "${target}";\n`, {
+  const [{ messages }] = await linter.lintText(`import "${target}";\n`, {
     filePath: join(root, file),
   });
   expect(messages.map(({ ruleId }) => ruleId)).toEqual(["no-restricted-imports"]);
+});
+
+test("no library is frozen into the build", () => {
+  const current = /"\.\/(\w+)\//.exec(text("dist/cli.js"))[1];
+  const code = readdirSync(join(root, "dist", current))
+    .filter((name) => name.endsWith(".js") && !["report.js", "dashboard.js"].includes(name))
+    .map((name) => text(`dist/${current}/${name}`))
+    .join("");
+  // esbuild heads each module with a comment that names it.
+  expect([/^\/\/ src\/runner\/run.ts$/m.test(code), code.match(/^\/\/ .*node_modules\/.*/gm)]).toEqual([true, null]);
+});
+
+test("imports make no circle, even of types", () => {
+  const files = ["src", "tasks"].flatMap((dir) =>
+    readdirSync(join(root, dir), { recursive: true }).flatMap((path) => (path.endsWith(".ts") ? join(dir, path) : [])),
+  );
+  const importsOf = (file) =>
+    ts.preProcessFile(text(file)).importedFiles.flatMap(({ fileName }) =>
+      /^\..*\.ts$/.test(fileName) ? join(dirname(file), fileName) : [],
+    );
+  const [done, circles] = [new Set(), []];
+  const visit = (file, path) => {
+    if (path.includes(file)) return circles.push([...path.slice(path.indexOf(file)), file].join(" > "));
+    if (!done.has(file)) for (const imported of importsOf(file)) visit(imported, [...path, file]);
+    done.add(file);
+  };
+  for (const file of files) visit(file, []);
+  expect(circles).toEqual([]);
 });

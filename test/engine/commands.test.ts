@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { buildProgram } from "../../src/cli/program/index.ts";
 import { bin, project, root } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
 import { freePort, tools } from "../support/redis.ts";
@@ -56,12 +57,14 @@ test("there is a version, and every command has help with an example", async () 
   expect((await place.succeed("--version")).stdout.trim()).toBe(
     JSON.parse(readFileSync(join(root, "package.json"), "utf8")).version,
   );
-  const commands = [...(await place.succeed("--help")).stdout.matchAll(/^ {2}([a-z]+) /gm)]
-    .map(([, name]) => name)
-    .filter((name) => name !== "help");
-  expect(commands).toHaveLength(18);
-  for (const name of commands)
-    expect((await place.succeed(name, "--help")).stdout).toContain(`Examples:\n  rollcall ${name}`);
+  const { commands } = buildProgram();
+  expect(commands).toHaveLength(20);
+  for (const command of commands) {
+    let help = "";
+    command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
+    expect(help).toContain(`Examples:\n  rollcall ${command.name()}`);
+  }
+  expect((await place.succeed("run", "--help")).stdout).toContain("Examples:\n  rollcall run");
 });
 
 test("list and graph describe the pipelines", async () => {
