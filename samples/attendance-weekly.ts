@@ -1,21 +1,14 @@
 // Writes a synthetic trust in the layout of a real export, with the same kinds of dirt.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type DataFrame, frameOf, lookUp, pl, seriesOf } from "rollcall-etl";
+import { type DataFrame, lookUp, pl, seriesOf } from "rollcall-etl";
 import { releaseFrames } from "../src/support/memory.ts";
-import { dayOf, usualAcademicYear } from "../tasks/attendance-weekly/dates.ts";
+import { dayOf, isoOf } from "../tasks/attendance-weekly/dates.ts";
 import { FLAGS, flagsOfMark } from "../tasks/attendance-weekly/marks.ts";
+import { plantConcerns } from "./attendance-concerns.ts";
+import { calendarText, extendedOf, nationalText, organisationOf, studentsOf } from "./attendance-dimensions.ts";
 import { type Random, seeded } from "./random.ts";
-import {
-  DAYS,
-  FIRST_DAY,
-  MARKS,
-  type Pupil,
-  type School,
-  plantOutbreak,
-  simulateSchool,
-  yearGroupOn,
-} from "./school.ts";
+import { DAYS, FIRST_DAY, MARKS, type School, plantOutbreak, simulateSchool, yearGroupOn } from "./school.ts";
 
 export interface TrustOptions {
   schools: number;
@@ -25,20 +18,6 @@ export interface TrustOptions {
   /** Rows in no order, each with a key of its own, as Spark leaves them. Far larger on disk. */
   shuffled: boolean;
 }
-
-const NAMES = [
-  "Alder Bank",
-  "Birch Vale",
-  "Cedar Grove",
-  "Damson Hill",
-  "Elm Park",
-  "Fern Lea",
-  "Gorse Moor",
-  "Hazel Wood",
-  "Ivy Lane",
-];
-
-const iso = (day: number): string => new Date(day * 86_400_000).toISOString().slice(0, 10);
 
 /** Returns how many sessions it wrote. */
 export async function writeTrust(dir: string, { schools, pupils, seed, shuffled }: TrustOptions): Promise<number> {
@@ -54,6 +33,8 @@ export async function writeTrust(dir: string, { schools, pupils, seed, shuffled 
       outbreak,
       14,
     );
+
+    plantConcerns(school, index);
 
     const write = (table: string, frame: DataFrame): void => {
       const folder = join(dir, table, `partitionkey=${school.key}`);
@@ -72,6 +53,8 @@ export async function writeTrust(dir: string, { schools, pupils, seed, shuffled 
     await releaseFrames();
   }
   writeFileSync(join(dir, "dim_Date.csv"), calendarText());
+  mkdirSync(join(dir, "dfe_weekly"), { recursive: true });
+  writeFileSync(join(dir, "dfe_weekly", "invented.csv"), nationalText(seed));
   return sessions;
 }
 
@@ -108,7 +91,7 @@ function sessionsOf({ key, pupils }: School, random: Random, shuffled: boolean):
       seriesOf(
         "Date",
         "text",
-        Array.from({ length: DAYS }, (_, offset) => iso(FIRST_DAY + offset)),
+        Array.from({ length: DAYS }, (_, offset) => isoOf(FIRST_DAY + offset)),
       ),
       session.map((number) => number >> 1),
     ),
@@ -138,68 +121,4 @@ function sessionsOf({ key, pupils }: School, random: Random, shuffled: boolean):
       pupil,
     ),
   ]);
-}
-
-const allText = (rows: Record<string, string | null>[]): DataFrame =>
-  frameOf(Object.fromEntries(Object.keys(rows[0]).map((name) => [name, "text" as const])), rows);
-
-function organisationOf({ key, isPrimary }: School, index: number): DataFrame {
-  const number = index < NAMES.length ? "" : ` ${Math.floor(index / NAMES.length) + 1}`;
-  const name = `${NAMES[index % NAMES.length]} ${isPrimary ? "Primary" : "Academy"}${number}`;
-  return allText([
-    {
-      organisationkey: key,
-      Organisation_Name: name,
-      Organisation_Type: isPrimary ? "PRIMARY" : "SECONDARY",
-      URN: `${900_000 + index}`,
-      LA_Code: "999",
-    },
-  ]);
-}
-
-function studentsOf(pupils: Pupil[]): DataFrame {
-  return allText(
-    pupils.map((pupil, number) => ({
-      studentkey: pupil.key,
-      Forename: `Forename${number}`,
-      Surname: `Surname${number}`,
-      Sex: pupil.isFemale ? "FEMALE" : "MALE",
-      Date_Of_Birth: `${pupil.cohort - 4}-01-01`,
-      UPN: `Z999${String(number).padStart(9, "0")}`,
-    })),
-  );
-}
-
-function extendedOf(pupils: Pupil[], index: number): DataFrame {
-  const truth = (value: boolean): string => (value ? "True" : "False");
-  const rows = pupils.map((pupil, number) => {
-    const year = yearGroupOn(pupil, pupil.left ?? FIRST_DAY + DAYS - 1);
-    const spelling = year === 0 ? "R" : [`${year}`, `Y${String(year).padStart(2, "0")}`, `Year ${year}`][index % 3];
-    const missing = [null, "", "None", "nan"][number % 4];
-    return {
-      studentkey: pupil.key,
-      Year_Group: pupil.left ? missing : spelling,
-      Current_NC_Year: year === 0 ? "R" : `${year}`,
-      Free_School_Meals: truth(pupil.hasFreeMeals),
-      Pupil_Premium_Indicator: truth(pupil.hasPremium),
-      SEN_Status: pupil.sen,
-      English_As_Additional_Language: truth(pupil.hasEal),
-      Admission_Date: `${iso(pupil.joined)} 00:00:00.000000`,
-      Leaving_Date: pupil.left ? `${iso(pupil.left)} 00:00:00.000000` : missing,
-      Is_Current: pupil.left ? "0" : "1",
-      Postcode: "ZZ99 9ZZ",
-    };
-  });
-  return allText([...rows, ...rows.filter((_, number) => number % 300 === 3)]);
-}
-
-function calendarText(): string {
-  const terms = [3, 3, 4, 5, 5, 6, 6, 1, 1, 1, 2, 2];
-  const rows = Array.from({ length: dayOf("2026-08-01") - dayOf("2022-08-01") }, (_, offset) => {
-    const day = dayOf("2022-08-01") + offset;
-    const [year, month, date] = iso(day).split("-");
-    const start = usualAcademicYear(day);
-    return `${year}${month}${date},${date}/${month}/${year},${start}/${start + 1},Term ${terms[Number(month) - 1]}\n`;
-  });
-  return `DateKey,FullDate,AcademicYear,TermSession\n${rows.join("")}`;
 }

@@ -7,8 +7,8 @@ export const DAYS = dayOf("2024-12-22") - FIRST_DAY + 1;
 const LAST_YEAR = usualAcademicYear(FIRST_DAY + DAYS - 1);
 
 /** Position 0 is a session for which the pupil was not on the roll. */
-export const MARKS = ["", "#", "/", "\\", "L", "V", "B", "P", "I", "I01", "M", "C", "E", "O", "G", "U", "N", "X", "D"];
-const code = (mark: string): number => MARKS.indexOf(mark);
+export const MARKS = ["", ..."# / \\ L V B P I I01 M C E O G U N X D -".split(" ")];
+export const code = (mark: string): number => MARKS.indexOf(mark);
 
 const HOLIDAY_WEEKS = new Set([1, 7, 14, 15, 22, 30, 31, 32, 33, 34, 35, 43, 52]);
 export const isSchoolDay = (day: number): boolean =>
@@ -38,7 +38,7 @@ export interface School {
 export const yearGroupOn = (pupil: Pupil, day: number): number => usualAcademicYear(day) - pupil.cohort;
 
 /** How likely an absence is to start on each day, against an average one. All of a trust's schools share this. */
-function pressures(seed: number): Float64Array {
+export function pressures(seed: number): Float64Array {
   const random = seeded(seed);
   let wave = 0;
   return Float64Array.from({ length: DAYS }, (_, offset) => {
