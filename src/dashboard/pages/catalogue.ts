@@ -1,26 +1,12 @@
-import { type RunRecord, latestRuns } from "../../runner/record.ts";
-import { type Trouble, troubles } from "../../queue/troubles.ts";
-import { type Html, html } from "../../support/html.ts";
+import { overview } from "../../queue/overview.ts";
+import { html } from "../../support/html.ts";
 import { formatCount } from "../../support/text.ts";
-import { type Home, allHomes } from "../../warehouse/layout.ts";
-import { type Manifest, type StoredTable, currentManifest } from "../../warehouse/manifest.ts";
+import { allHomes } from "../../warehouse/layout.ts";
+import { type StoredTable, currentManifest } from "../../warehouse/manifest.ts";
 import { keptVersions } from "../../warehouse/versions.ts";
 import { ago, badge, code, empty, pipelineLink, quiet, section, table, tableLink } from "../parts/basics.ts";
 import type { Page } from "../parts/frame.ts";
-
-/** Whether the published version is the one that the source should have given by now. */
-export function freshness(home: Home, current: Manifest, all: Trouble[]): "fresh" | "stale" | "rolled back" {
-  if (keptVersions(home).some(({ run }) => run > current.run)) return "rolled back";
-  const isBehind = ({ state, version }: RunRecord): boolean => state !== "running" && !version;
-  const ended = latestRuns([home], 2).find(({ state }) => state !== "running");
-  const isOverdue = all.some(({ pipeline, event }) => pipeline === home.pipeline && event === "overdue");
-  return isOverdue || (ended && isBehind(ended)) ? "stale" : "fresh";
-}
-
-export function rowChange(rows: number, before: number | undefined): Html | false {
-  if (before === undefined) return false;
-  return rows === before ? quiet("same") : html`${rows < before ? "−" : "+"}${formatCount(Math.abs(rows - before))}`;
-}
+import { freshness, rowChange } from "../parts/freshness.ts";
 
 export function cataloguePage(warehouse: string, { search = "" }: { search?: string }): Page {
   const words = search.toLowerCase().split(/\s+/);
@@ -30,7 +16,7 @@ export function cataloguePage(warehouse: string, { search = "" }: { search?: str
       .toLowerCase();
     return words.every((word) => text.includes(word));
   };
-  const all = troubles(warehouse);
+  const all = overview(warehouse);
   const sections = allHomes(warehouse).flatMap((home) => {
     const current = currentManifest(home);
     const tables = current?.tables.filter(matches) ?? [];

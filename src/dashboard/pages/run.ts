@@ -1,9 +1,10 @@
 import { readLog } from "../../runner/log.ts";
-import { type RunRecord, findRun, jobLabel, runDir, runDuration, taskState } from "../../runner/record.ts";
+import { type RunRecord, findRun, runDir, runDuration, taskState } from "../../runner/record.ts";
 import { whyNotRetry } from "../../runner/retry.ts";
-import { groupRows } from "../../support/frames.ts";
 import { type Html, html } from "../../support/html.ts";
 import { formatCount, plural } from "../../support/text.ts";
+import { homeOf } from "../../warehouse/layout.ts";
+import { keptVersions } from "../../warehouse/versions.ts";
 import {
   type Content,
   alert,
@@ -25,11 +26,12 @@ import {
   tiles,
   when,
 } from "../parts/basics.ts";
+import { checksSection } from "../parts/checks.ts";
 import { deliveriesSection } from "../parts/deliveries.ts";
 import type { Page } from "../parts/frame.ts";
 import { type Node, graph, tableOf } from "../parts/graph.ts";
 import { type LogFilter, logSection } from "../parts/log.ts";
-import { paramList } from "../parts/params.ts";
+import { isSecret, paramList } from "../parts/params.ts";
 import { runState, taskStates } from "../parts/runs.ts";
 import { timeline } from "../parts/timeline.ts";
 
@@ -51,7 +53,7 @@ export function runPage(warehouse: string, id: string, filter: LogFilter): Page 
     ],
     body: [
       alerts(findings(run)),
-      section("Details", [details(run), Object.keys(run.counts).length > 0 && tiles(run.counts)]),
+      section("Details", [details(warehouse, run), Object.keys(run.counts).length > 0 && tiles(run.counts)]),
       section("Tasks", graph("The run's tasks", nodesOf(run)), quiet("Choose a task to see its log")),
       section("Timeline", timeline(run)),
       checksSection(run),
@@ -79,15 +81,23 @@ function findings(run: RunRecord): Content[] {
   ];
 }
 
-function details(run: RunRecord): Html {
+function details(warehouse: string, run: RunRecord): Html {
   const retried = /^retry of ([\w-]+)$/.exec(run.trigger)?.[1];
   const params = paramList(run.params);
+  // Only a version records the values that were not given.
+  const used = keptVersions(homeOf(warehouse, run.pipeline)).find((version) => version.run === run.version)?.params;
+  const defaults = Object.entries(used ?? {})
+    .filter(([name]) => !Object.hasOwn(run.params, name) && name !== "today" && !isSecret(name))
+    .map(([name, value]) => `${name} = ${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .join(", ");
   return facts({
     Started: when(run.startedAt),
     Took: runDuration(run),
     "Started by": [retried ? html`retry of ${runLink(retried)}` : said(run.trigger), run.unattended && ", unattended"],
     Reading: run.isSample ? "the synthetic sample" : code(run.dataDir),
-    Parameters: params.length > 0 ? params : "the defaults",
+    Mapping: run.mapFile && code(run.mapFile),
+    Parameters: [params, quiet(defaults ? said(`By default: ${defaults}`) : params.length === 0 && "the defaults")],
+    "Taking today as": run.today,
     Published: run.version && (run.version === run.id ? "a new version" : "nothing, as nothing had changed"),
   });
 }
@@ -102,31 +112,4 @@ function nodesOf(run: RunRecord): Node[] {
     const href = `?${new URLSearchParams({ log: "all", task: name })}#log`;
     return { id: name, after, label: tableOf(name) ?? name, detail, state, href };
   });
-}
-
-const RESULTS = { block: "blocked", warn: "warned", hold: "held" };
-
-/** A row for each check, however many jobs made it, with those that found something first. */
-function checksSection({ tasks, isHeld }: RunRecord): Html | false {
-  const checks = tasks.flatMap(({ name: task, jobs }) => {
-    const results = jobs.flatMap(({ partition, checks }) => checks.map((check) => ({ ...check, partition })));
-    return [...groupRows(results, ({ name, severity }) => `${severity} ${name}`).values()].map((alike) => {
-      const { name, severity } = alike[0];
-      const found = alike.flatMap(({ partition, problems }) =>
-        problems.map((problem) => (partition ? `${jobLabel(task, partition)}: ` : "") + problem.split("\n")[0]),
-      );
-      const result = found.length === 0 ? "passed" : severity === "hold" && !isHeld ? "warned" : RESULTS[severity];
-      return { task, name, result, found };
-    });
-  });
-  const rows = checks
-    .sort((a, b) => Number(b.found.length > 0) - Number(a.found.length > 0))
-    .map(({ task, name, result, found }) => [
-      badge(result),
-      name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
-      task,
-      said(found.join("\n")),
-    ]);
-  const list = table("Checks", ["Result", "Check", "Task", ["Found", "prose"]], rows, "stacks");
-  return rows.length > 0 && section("Checks", list);
 }

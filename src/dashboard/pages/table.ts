@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Description } from "../../dag/describe.ts";
-import { troubles } from "../../queue/troubles.ts";
+import { overview } from "../../queue/overview.ts";
 import { lastSuccess } from "../../runner/record.ts";
 import { type Html, html } from "../../support/html.ts";
 import { formatCount, plural } from "../../support/text.ts";
@@ -25,17 +25,17 @@ import {
   when,
 } from "../parts/basics.ts";
 import type { Page } from "../parts/frame.ts";
+import { freshness, rowChange } from "../parts/freshness.ts";
 import { type Node, definitionNodes, graph, tableOf, upstreamOf } from "../parts/graph.ts";
 import { troubleAlerts } from "../parts/troubles.ts";
 import { isPersonal, previewOf } from "../preview.ts";
-import { freshness, rowChange } from "./catalogue.ts";
 
 const FILES_SHOWN = 3;
 
 export async function tablePage(warehouse: string, found: PublishedTable, definition?: Description): Promise<Page> {
   const { name, grain, key, partitionBy, columns, rows, files, manifest } = found;
   const home = homeOf(warehouse, manifest.pipeline);
-  const [all, success] = [troubles(warehouse), lastSuccess(home)];
+  const [all, success] = [overview(warehouse), lastSuccess(home)];
   const personal = isPersonal(found, definition);
   const columnRows = columns.map(({ name, type, description }) => [
     html`${code(name)} ${key.includes(name) && badge("key")} ${name === partitionBy && badge("partition")}`,
@@ -51,7 +51,7 @@ export async function tablePage(warehouse: string, found: PublishedTable, defini
       alerts(
         troubleAlerts(
           warehouse,
-          all.filter(({ pipeline }) => pipeline === manifest.pipeline),
+          all.troubles.filter(({ pipeline }) => pipeline === manifest.pipeline),
         ),
       ),
       section(

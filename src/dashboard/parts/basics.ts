@@ -28,15 +28,18 @@ export const button = (href: string, text: string, kind = ""): Html =>
 export const post = (action: string, text: string, kind = ""): Html =>
   html`<form method="post" action="${action}"><button class="button ${kind}">${text}</button></form>`;
 
-export function section(heading: string, content: Content, aside?: Content): Html {
+export type Section = Html & { id: string; heading: string };
+
+export function section(heading: string, content: Content, aside?: Content): Section {
   const id = heading.toLowerCase().replaceAll(" ", "-");
-  return html`<section id="${id}">
+  const { markup } = html`<section id="${id}">
     <div class="bar">
       <h2>${heading}</h2>
       <div>${aside}</div>
     </div>
     ${content}
   </section>`;
+  return { id, heading, markup };
 }
 
 export const empty = (text: Content): Html => html`<p class="empty">${text}</p>`;

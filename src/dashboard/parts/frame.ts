@@ -1,4 +1,5 @@
 import { type Html, html } from "../../support/html.ts";
+import type { Section } from "./basics.ts";
 
 const NAVIGATION = { Overview: "/", Runs: "/runs", Tables: "/tables", Schedules: "/schedules", Queues: "/queues" };
 
@@ -13,14 +14,20 @@ export interface Page {
   actions?: (Html | false | undefined)[];
   /** How often it is brought up to date. A form, or the answer to one, never is. */
   refresh?: "often" | "never";
-  body: (Html | false | undefined)[];
+  body: (Html | Section | false | undefined)[];
 }
+
+/** A page with this many sections starts with links to them. */
+const LONG = 5;
 
 const REFRESH_MS = { often: 1000, usual: 3000, never: 0 };
 
 export function render({ title, under, badge, summary, actions = [], refresh, body }: Page): string {
   const links = Object.entries(NAVIGATION).map(
     ([name, path]) => html`<a href="${path}" aria-current="${name === under ? "true" : "false"}">${name}</a>`,
+  );
+  const contents = body.flatMap((part) =>
+    part && "id" in part ? html`<a href="#${part.id}">${part.heading}</a>` : [],
   );
   return html`<!doctype html>
     <html lang="en-GB">
@@ -50,6 +57,7 @@ export function render({ title, under, badge, summary, actions = [], refresh, bo
             </div>
             <div class="actions">${actions}</div>
           </div>
+          ${contents.length >= LONG && html`<nav class="contents" id="contents" aria-label="On this page">${contents}</nav>`}
           ${body}
         </main>
       </body>

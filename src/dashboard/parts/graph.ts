@@ -15,7 +15,7 @@ export interface Node {
 }
 
 /** Wide enough for the stylesheet's type. */
-const [LETTER, PADDING] = [6.7, 22];
+const [LETTER, PADDING] = [6.7, 28];
 
 /** Below this the labels could not be read, so the graph scrolls instead. */
 const SMALLEST_SCALE = 0.78;
@@ -41,7 +41,10 @@ export function graph(label: string, nodes: Node[]): Html {
   return scrolls(
     label,
     html`<svg class="graph" viewBox="0 0 ${width} ${height}" style="${size}">
-      ${edges.map((edge) => html`<path d="${edge}" />`)}${drawn}
+      <marker id="arrow" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6">
+        <polygon points="0,0 6,3 0,6" />
+      </marker>
+      ${edges.map((edge) => html`<path d="${edge}" marker-end="url(#arrow)" />`)}${drawn}
     </svg>`,
     "canvas",
   );

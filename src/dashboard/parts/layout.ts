@@ -1,7 +1,7 @@
 import { Graph, layout } from "@dagrejs/dagre";
 
 export const BOX_HEIGHT = 42;
-const [COLUMN_GAP, ROW_GAP, EDGE_GAP, MARGIN] = [34, 10, 6, 4];
+const [COLUMN_GAP, ROW_GAP, EDGE_GAP, MARGIN, ARROW] = [38, 10, 6, 4, 6];
 
 export interface Box {
   x: number;
@@ -40,7 +40,8 @@ export function layOut(nodes: { id: string; width: number; after: string[] }[]):
     const bends = stops.slice(1).map((to, index) => {
       const from = stops[index];
       const [start, end] = [side(from, 1), side(to, -1)];
-      return `H${start} C${(start + end) / 2},${from.y} ${(start + end) / 2},${to.y} ${end},${to.y}`;
+      const middle = (start + end - ARROW) / 2;
+      return `H${start} C${middle},${from.y} ${middle},${to.y} ${end - ARROW},${to.y} H${end}`;
     });
     return `M${side(stops[0], 1)},${stops[0].y} ${bends.join(" ")}`;
   });
