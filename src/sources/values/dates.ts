@@ -1,12 +1,17 @@
 export const DAY_MS = 86_400_000;
-const EXCEL_1970 = 25_569;
+export const EXCEL_1970 = 25_569;
 const MONTHS = "january february march april may june july august september october november december".split(" ");
 
-export const HOME_ZONE = "Europe/London";
+const HOME_ZONE = "Europe/London";
+const MINUTE_MS = 60_000;
 
 export type DateOrder = "day-first" | "month-first";
 
-const TIME = /(?:T|,? +)(\d{1,2}):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[ap]m)?(?: ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?))?$/i;
+const CLOCK = /(?:T|,? +)(\d{1,2}):([0-5]\d)(?::[0-6]\d(?:[.,]\d+)?)?(?: ?([ap])m)?/;
+const ZONE =
+  /(?: ?((?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|z|zulu|bst|(?:etc\/)?(?:utc|uct|gmt)|europe\/london))?(?:\[[\w/]+\])?$/;
+const TIME = new RegExp(CLOCK.source + ZONE.source, "i");
+const UTC = /^(?:(?:etc\/)?(?:z|zulu|utc|uct|gmt0?|universal|greenwich))?(?:[+-]00?(?::?00)?)?$/i;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +/i;
 const NUMERIC = /^(\d{1,2})([-/. ])(\d{1,2})\2(\d{4}|\d\d)$/;
 
@@ -16,8 +21,9 @@ export function parseDate(text: string, order: DateOrder): number | undefined {
   const time = TIME.exec(text);
   if (time && Number(time[1]) > 23) return undefined;
   const day = parseDay(withoutTime(text), order);
-  const isUtcEleven = time && /23:00(:00([.,]0+)?)? ?(z|utc|gmt|\+00(:?00)?)$/i.test(text);
-  return day !== undefined && isUtcEleven ? dayOfInstant((day + 23 / 24) * DAY_MS, HOME_ZONE) : day;
+  if (day === undefined || !time?.[4] || !UTC.test(time[4])) return day;
+  const hour = time[3] ? (Number(time[1]) % 12) + (/p/i.test(time[3]) ? 12 : 0) : Number(time[1]);
+  return dayOfInstant(day * DAY_MS + (hour * 60 + Number(time[2])) * MINUTE_MS, "UTC");
 }
 
 /** The only order that a date such as 13/01/2024 can be in, "either" for 01/02/2024, and nothing for other text. */
@@ -29,23 +35,26 @@ export function orderShown(text: string): DateOrder | "either" | undefined {
   return monthFirst === undefined ? "day-first" : "either";
 }
 
-/**
- * The date of a timestamp. A date stored as an instant is local midnight, which in a British summer is 23:00 UTC on the
- * day before, so an instant that is exactly midnight in `timeZone` takes its date there.
- */
+/** The date of a timestamp: as its clock shows if it has no zone, and otherwise the date in that zone. */
 export function dayOfInstant(milliseconds: number, timeZone?: string): number {
   const day = Math.floor(milliseconds / DAY_MS);
+  const minute = Math.floor((milliseconds - day * DAY_MS) / MINUTE_MS);
+  // Midnight UTC is a plain date that was stored as an instant.
   if (!timeZone || milliseconds % DAY_MS === 0) return day;
-  const [, date, time] = /^(\S+) (\S+)$/.exec(clockIn(timeZone).format(Math.round(milliseconds))) ?? [];
-  return timeZone !== HOME_ZONE || time === "00:00:00" ? (parseDay(date, "day-first") ?? day) : day;
+  if (UTC.test(timeZone)) {
+    // UTC is how an instant is stored, not where the school is. But 23:59 is how the end of a day is written.
+    return minute >= 23 * 60 && minute < 24 * 60 - 1 ? dayOfInstant(milliseconds, HOME_ZONE) : day;
+  }
+  const [, sign, hours, minutes = 0] = /^(?:UTC|GMT)?([+-])(\d\d?):?(\d\d)?$/.exec(timeZone) ?? [];
+  if (!sign) return parseDay(clockIn(timeZone).format(Math.floor(milliseconds)), "day-first") ?? day;
+  return day + Math.floor((minute + Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes))) / (24 * 60));
 }
 
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
 function clockIn(timeZone: string): Intl.DateTimeFormat {
   // Swedish is the locale that writes ISO dates.
-  const clock =
-    clocks.get(timeZone) ?? new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short", timeStyle: "medium" });
+  const clock = clocks.get(timeZone) ?? new Intl.DateTimeFormat("sv", { timeZone, dateStyle: "short" });
   clocks.set(timeZone, clock);
   return clock;
 }
