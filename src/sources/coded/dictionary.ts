@@ -4,7 +4,8 @@ import { countTrue } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
 import { collect } from "../collect.ts";
 import type { Conventions } from "../values/conventions.ts";
-import { DAY_MS, dayOfInstant, parseDate, plausibleDay } from "../values/dates.ts";
+import { DAY_MS, dayOfInstant, plausibleDay } from "../values/dates.ts";
+import { isKey, keyReader } from "../values/keys.ts";
 import { asWhole, parseFlag, parseNumber } from "../values/numbers.ts";
 import { asText } from "../raw.ts";
 import type { Encoded, RawBatch, RawColumn, Reading } from "../types.ts";
@@ -24,9 +25,8 @@ export async function encodeColumns(
     const series = fetched.splice(0, plans[i].length);
     const found =
       ready[i] ?? encodeFetched(series, column, () => collect(batch, [categorical(column)], reading).toSeries(0));
-    const values =
-      "values" in found ? found.values : await interpret(found.asRead, column, batch, reading, conventions);
-    coded.push({ ...found, values } as CodedColumn);
+    const values = "values" in found ? found.values : await interpret(found, column, batch, reading, conventions);
+    coded.push({ codes: found.codes, asRead: found.asRead, values } as CodedColumn);
   }
   return coded;
 }
@@ -105,7 +105,7 @@ export const missingSpellings = ({ spec }: Reading): string[] =>
   ["", ...(spec.missing ?? [])].map((text) => text.toLowerCase());
 
 async function interpret(
-  asRead: (string | null)[],
+  { codes, asRead }: Encoded,
   column: RawColumn,
   batch: RawBatch,
   reading: Reading,
@@ -115,12 +115,12 @@ async function interpret(
   // NaN is how pandas and R store a missing number.
   if (column.type !== "text") missing.add("nan");
   const texts = asRead.map((text) => (text === null || missing.has(text.trim().toLowerCase()) ? null : text.trim()));
-  const parse = await parserFor(
-    texts.filter((text) => text !== null),
-    column,
-    batch,
-    conventions,
-  );
+  const present = texts.filter((text) => text !== null);
+  const placeOf = (text: string): string =>
+    `${reading.file}${batch.sheet ? ` [${batch.sheet}]` : ""}, row ${batch.rowNumbers[codes.indexOf(texts.indexOf(text))]}`;
+  const parse = isKey(column, reading)
+    ? keyReader(present, column.name, placeOf)
+    : await parserFor(present, column, batch, conventions);
   return texts.map((text) => (text === null ? null : parse(text)));
 }
 
@@ -132,10 +132,7 @@ async function parserFor(
 ): Promise<(text: string) => string | number | undefined> {
   if (column.type === "text") return (text) => text.replaceAll("\u00a0", " ");
   if (column.type === "flag") return parseFlag;
-  if (column.type === "date") {
-    const order = await conventions.dateOrder(texts);
-    return (text) => parseDate(text, order);
-  }
+  if (column.type === "date") return conventions.dateReader(texts);
   const mark = column.stored === "text" ? await conventions.decimalMark(texts, column, batch) : "point";
   const read = (text: string): number | undefined =>
     mark ? parseNumber(text, mark) : (parseNumber(text, "point") ?? parseNumber(text, "comma"));

@@ -2,25 +2,38 @@ import type { ColumnType } from "../../dag/source.ts";
 import { InputError } from "../../support/errors.ts";
 import { releaseFrames } from "../../support/memory.ts";
 import { collect } from "../collect.ts";
-import { type DateOrder, orderShown } from "./dates.ts";
+import { type DateOrder, orderShown, parseDate } from "./dates.ts";
 import { readRaw } from "../formats.ts";
 import { type DecimalMark, markShown } from "./numbers.ts";
-import { asText } from "../raw.ts";
 import type { RawBatch, RawColumn, Reading } from "../types.ts";
+
+const KNOWN_DATES = 100_000;
 
 /** How one file writes dates and numbers. Each is settled once for the whole file, and only if a value depends on it. */
 export interface Conventions {
   dateOrder(texts: string[]): Promise<DateOrder>;
+  /** Returns how to read some texts as days since 1970. */
+  dateReader(texts: string[]): Promise<(text: string) => number | undefined>;
   decimalMark(texts: string[], column: RawColumn, batch: RawBatch): Promise<DecimalMark | undefined>;
 }
 
 export function conventionsOf(reading: Reading): Conventions {
   let order: DateOrder | undefined;
   let marks: Set<DecimalMark> | undefined;
+  // The same dates come again in every batch.
+  let days = new Map<string, number | undefined>();
+  const dateOrder = async (texts: string[]): Promise<DateOrder> => {
+    if (!order && texts.some(orderShown)) order = reading.params.dateOrder ?? (await findDateOrder(texts, reading));
+    return order ?? "day-first";
+  };
   return {
-    async dateOrder(texts) {
-      if (!order && texts.some(orderShown)) order = reading.params.dateOrder ?? (await findDateOrder(texts, reading));
-      return order ?? "day-first";
+    dateOrder,
+    async dateReader(texts) {
+      const known = (days = days.size > KNOWN_DATES ? new Map() : days);
+      const unknown = texts.filter((text) => !known.has(text));
+      const settled = await dateOrder(unknown);
+      for (const text of unknown) known.set(text, parseDate(text, settled));
+      return (text) => known.get(text);
     },
     async decimalMark(texts, column, batch) {
       if (reading.params.decimal) return reading.params.decimal;
@@ -41,8 +54,10 @@ export function conventionsOf(reading: Reading): Conventions {
 async function* survey(reading: Reading, types: ColumnType[]): AsyncGenerator<string[]> {
   for await (const batch of readRaw({ ...reading, warn: () => {} })) {
     const columns = batch.columns.filter(({ type, stored }) => types.includes(type) && stored === "text");
-    const texts = collect(batch, columns.map(asText), reading).getColumns();
-    yield texts.flatMap((series) => series.unique().dropNulls().toArray() as string[]).map((text) => text.trim());
+    const distinct = (column: RawColumn): (string | null)[] =>
+      batch.encoded?.(column)?.asRead ??
+      (collect(batch, [column.values], reading).toSeries(0).unique().toArray() as string[]);
+    yield columns.flatMap(distinct).flatMap((text) => text?.trim() ?? []);
     await releaseFrames();
   }
 }
