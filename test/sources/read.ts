@@ -11,7 +11,7 @@ export const columns = (types) => Object.fromEntries(Object.entries(types).map((
 
 /** Reads a folder as a task would, by both of the reader's paths, which must agree. */
 export async function readFolder(dataDir, spec, params = {}, slices) {
-  const { files, warnings } = findSources(dataDir, { spec });
+  const { files, warnings } = await findSources(dataDir, { spec });
   const source = openSource(spec, slices ?? files.spec.map((file) => ({ file })), {
     dataDir,
     params,

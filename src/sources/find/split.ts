@@ -1,7 +1,8 @@
 import { availableParallelism } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { readFooter } from "../../support/parquet-footer.ts";
 import type { Slice, SourceFile, SourcePart } from "../types.ts";
+import { diskPath, mayCutUp } from "./place.ts";
 
 const PART_BYTES = 96 * 2 ** 20;
 const DELIMITED = /\.(csv|tsv|psv|tab|txt)$/i;
@@ -29,10 +30,12 @@ export async function splitSource(dataDir: string, files: SourceFile[]): Promise
 }
 
 async function cutUp(dataDir: string, file: SourceFile): Promise<SourcePart[]> {
+  const whole = [{ key: file.path, slices: [{ file }] }];
+  if (!mayCutUp(file)) return whole;
   // A file that is not sound Parquet stays whole, and the job that opens it says what is wrong.
-  const footer = await readFooter(join(dataDir, file.path)).catch(() => undefined);
+  const footer = await readFooter(diskPath(dataDir, file)).catch(() => undefined);
   const ranges = footer ? batchesOf(footer.rowGroups) : DELIMITED.test(file.path) ? byteRanges(file.size) : [];
-  if (ranges.length < 2) return [{ key: file.path, slices: [{ file }] }];
+  if (ranges.length < 2) return whole;
   return ranges.map(({ start, end }, index) => ({
     // Padded, because jobs' outputs are gathered in the order of their keys.
     key: `${file.path} ${String(index + 1).padStart(String(ranges.length).length, "0")}/${ranges.length}`,
