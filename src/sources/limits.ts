@@ -7,7 +7,9 @@ export const limits = {
   lineBytes: 4 * MIB,
   columns: 16_384,
   titleRows: 100,
-  unpackedWorkbookBytes: 400 * MIB,
+  unpackedWorkbookBytes: 2048 * MIB,
+  /** Of any part of a workbook that is held in memory whole: its shared text, its styles, or one row. */
+  heldWorkbookBytes: 256 * MIB,
 };
 
 export const mebibytes = (bytes: number): string => `${Math.round(bytes / MIB)} MiB`;

@@ -1,11 +1,33 @@
-import type { DataFrame, Expr } from "nodejs-polars";
+import type { Expr, Series } from "nodejs-polars";
+import type { ColumnType } from "../dag/source.ts";
+import { lookUp, seriesOf } from "../support/frames.ts";
 import { pl } from "../support/polars.ts";
 import type { Located } from "./layout/names.ts";
-import type { RawBatch, RawColumn } from "./types.ts";
+import type { Encoded, RawBatch, RawColumn } from "./types.ts";
 
-export type Cell = string | number | boolean | Date | null | undefined;
+export type Cell = string | number | boolean | null | undefined;
 
 export const isBlank = (cells: readonly Cell[]): boolean => cells.every((cell) => String(cell ?? "").trim() === "");
+
+/** The first rows of a file or a sheet. */
+export interface Head {
+  sheet?: string;
+  isHidden?: boolean;
+  rows: string[][];
+}
+
+/** A column whose distinct values may be too many to be worth making strings of. */
+export interface Packed extends Encoded {
+  size: number;
+  distinct(): Series;
+}
+
+const isPacked = (encoded: Encoded): encoded is Packed => "distinct" in encoded;
+
+export const sizeOf = (encoded: Encoded): number => (isPacked(encoded) ? encoded.size : encoded.asRead.length);
+
+export const distinctOf = (encoded: Encoded): Series =>
+  isPacked(encoded) ? encoded.distinct() : seriesOf("text", "text", encoded.asRead);
 
 /** `count` consecutive row numbers. */
 export function numbersFrom(first: number, count: number): Uint32Array {
@@ -17,42 +39,60 @@ export function numbersFrom(first: number, count: number): Uint32Array {
 /** A text column whose value comes from a folder's name. */
 export const constantColumn = (value: string | null): Expr => pl.lit(value).cast(pl.String);
 
-/** Wraps a frame that holds the located columns as text, in order, less those that come from folder names. */
-export function textBatch(frame: DataFrame, located: Located[], rowNumbers: Uint32Array): RawBatch {
-  let position = 0;
-  const picks = located.map((column, i) =>
-    ("index" in column ? pl.nth(position++) : constantColumn(column.constant)).alias(`c${i}`),
-  );
-  const columns = located.map(({ name, type }, i): RawColumn => ({
+/** A batch of text columns that are already codes. Polars is given one only if something asks for its `values`. */
+export function encodedBatch(
+  coded: { name: string; type: ColumnType; encoded: Encoded }[],
+  rowNumbers: Uint32Array,
+): RawBatch {
+  const byName = new Map(coded.map(({ name, encoded }) => [name, encoded]));
+  const columns = coded.map(({ name, type, encoded }): RawColumn => ({
     name,
     type,
-    values: pl.col(`c${i}`),
     stored: "text",
+    get values() {
+      return pl.exprToLitOrExpr(lookUp(distinctOf(encoded), encoded.codes));
+    },
   }));
-  return { frame: frame.lazy().select(...picks), columns, rowNumbers };
+  return { frame: pl.DataFrame().lazy(), columns, rowNumbers, encoded: ({ name }) => byName.get(name) };
 }
 
-export function cellsBatch(rows: readonly (readonly Cell[])[], located: Located[], rowNumbers: number[]): RawBatch {
-  const series = located.flatMap((column, i) => {
-    if (!("index" in column)) return [];
-    const isNumeric = column.type === "number" || column.type === "integer";
-    const texts = rows.map((row) => cellText(row[column.index], isNumeric));
-    return [pl.Series(`cells${i}`, texts as string[], pl.String)];
-  });
-  return textBatch(pl.DataFrame(series), located, Uint32Array.from(rowNumbers));
+type Placed = Extract<Located, { index: number }>;
+
+/** A batch of a table's columns. One that `encode` has nothing for is empty. */
+export function tableBatch(
+  located: Located[],
+  rowNumbers: Uint32Array,
+  encode: (column: Placed) => Encoded | undefined,
+): RawBatch {
+  const same = (value: string | null): Encoded => ({ codes: new Uint16Array(rowNumbers.length), asRead: [value] });
+  const columns = located.map((column) => ({
+    ...column,
+    encoded: "index" in column ? (encode(column) ?? same(null)) : same(column.constant),
+  }));
+  return encodedBatch(columns, rowNumbers);
 }
 
-export function cellText(cell: Cell, isNumeric = false): string | null {
-  if (cell === null || cell === undefined || cell === "") return null;
-  // Excel keeps times as fractions of a day, so midnight can arrive a millisecond early.
-  if (cell instanceof Date) return new Date(cell.getTime() + 500).toISOString().slice(0, 19).replace("T00:00:00", "");
+export function encodeTexts(count: number, textAt: (row: number) => string | null): Encoded {
+  const known = new Map<string | null, number>();
+  const codes = new Uint32Array(count);
+  for (let row = 0; row < count; row++) {
+    const text = textAt(row);
+    const code = known.get(text);
+    if (code === undefined) known.set(text, known.size);
+    codes[row] = code ?? known.size - 1;
+  }
+  return { codes, asRead: [...known.keys()] };
+}
+
+export function cellText(cell: Cell, type: ColumnType): string | null {
+  if (typeof cell !== "number") return cell === null || cell === undefined || cell === "" ? null : String(cell);
   const text = String(cell);
   // A stored 1.234 is known to be a fraction. The extra digit keeps it from being taken for a thousand.
-  return isNumeric && typeof cell === "number" && /\.\d{3}$/.test(text) ? `${text}0` : text;
+  return (type === "number" || type === "integer") && /\.\d{3}$/.test(text) ? `${text}0` : text;
 }
 
-/** A column as text. Whole floats lose their ".0", so a key matches whichever type a part stored it in. */
-export function asText({ values, stored }: RawColumn): Expr {
+/** A column as text. Whole numbers lose their ".0", so a key matches whichever type a part stored it in. */
+export function asText({ values, stored }: Pick<RawColumn, "values" | "stored">): Expr {
   if (stored === "text") return values;
-  return stored === "float" ? values.cast(pl.String).str.replace(/\.0$/, "") : values.cast(pl.String);
+  return stored === "float" ? values.cast(pl.String).str.replace(/\.0+$/, "") : values.cast(pl.String);
 }

@@ -36,7 +36,11 @@ export async function openZip(path: string, label: string, limits = zipLimits): 
   let file: ZipFile | undefined;
   try {
     // Names are decoded here, because the library would refuse a whole zip for one name that starts with a slash.
-    const zip = (file = await yauzl.openPromise(path, { autoClose: false, decodeStrings: false }));
+    const zip = (file = await yauzl.openPromise(path, {
+      autoClose: false,
+      decodeStrings: false,
+      validateEntrySizes: false,
+    }));
     if (zip.entryCount > limits.entries) {
       throw new InputError(
         `${label} holds ${formatCount(zip.entryCount)} entries, over the limit of ${formatCount(limits.entries)}. ` +

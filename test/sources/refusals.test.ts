@@ -11,10 +11,10 @@ const sheet = [
   [1, 2],
 ];
 
-/** Says in its directory that it unpacks to a gibibyte. */
+/** Says in its directory that it unpacks to three gibibytes. */
 function hugeWorkbook() {
-  const zip = Buffer.from(zipSync({ "xl/worksheets/sheet1.xml": new Uint8Array(2 ** 21) }, { level: 0 }));
-  zip.writeUInt32LE(2 ** 30, zip.indexOf("PK\x01\x02") + 24);
+  const zip = Buffer.from(zipSync({ "xl/worksheets/sheet1.xml": new Uint8Array(64) }, { level: 0 }));
+  zip.writeUInt32LE(3 * 2 ** 30, zip.indexOf("PK\x01\x02") + 24);
   return zip;
 }
 
@@ -51,7 +51,7 @@ test.each([
     /line 3: longer than the limit of 4 MiB/,
   ],
   ["columns over the limit", { "f.csv": `a,b${",x".repeat(20_000)}\n` }, /20002 columns, over the limit of 16384/],
-  ["a workbook over the limit", { "f.xlsx": hugeWorkbook() }, /unpacks to 1024 MiB, over the limit/],
+  ["a workbook over the limit", { "f.xlsx": hugeWorkbook() }, /unpacks to 3 GiB, over the limit of 2 GiB/],
   ["an export that Spark is still writing", { "f.csv": good, "_temporary/0": "" }, /Spark has not finished/],
 ])("%s is refused by name and place", async (_, files, message) => {
   const error = await read(files, spec).catch((thrown) => thrown);

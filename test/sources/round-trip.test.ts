@@ -142,10 +142,10 @@ test("a file cut into byte ranges anywhere gives each row once, on its own line"
   expect(whole.rows).toHaveLength(120);
 });
 
-test("across chunks, a quoted field stays whole and a late month-first date governs the early ones", async () => {
+test("across chunks and batches, a quoted field stays whole and a late month-first date governs the early ones", async () => {
   const padding = "x".repeat(500);
-  const row = `01/02/2024,"${padding}\n${padding}"\n`;
-  const dataDir = write(scratch(), { "a.csv": `day,note\n${row.repeat(26_000)}01/13/2024,last\n` });
+  const quoted = `01/02/2024,"${padding}\n${padding}"\n`.repeat(800);
+  const dataDir = write(scratch(), { "a.csv": `day,note\n${quoted}${"1/2/24,\n".repeat(1_100_000)}01/13/2024,last\n` });
   const source = openSource({ columns: columns({ day: "date" }) }, [{ file: describeFile(dataDir, "a.csv") }], {
     dataDir,
     params: {},
@@ -154,7 +154,7 @@ test("across chunks, a quoted field stays whole and a late month-first date gove
   const batches = [];
   for await (const batch of source.coded()) batches.push(batch);
   expect(batches.length).toBeGreaterThan(1);
-  expect(batches[0].columns.day.values).toEqual([day("2024-01-02")]);
-  expect(batches.reduce((sum, batch) => sum + batch.rowNumbers.length, 0)).toBe(26_001);
-  expect(batches.at(-1).rowNumbers.at(-1)).toBe(52_002);
+  expect(new Set(batches[0].columns.day.values)).toEqual(new Set([day("2024-01-02")]));
+  expect(batches.reduce((sum, batch) => sum + batch.rowNumbers.length, 0)).toBe(1_100_801);
+  expect(batches.at(-1).rowNumbers.at(-1)).toBe(1_101_602);
 });

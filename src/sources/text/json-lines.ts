@@ -1,36 +1,64 @@
 import { InputError } from "../../support/errors.ts";
 import { checkWidth } from "../limits.ts";
-import { locateColumns } from "../layout/names.ts";
-import { type Cell, cellsBatch } from "../raw.ts";
-import { textChunks } from "./chunks.ts";
+import { type Cell, type Head, cellText, encodeTexts, tableBatch } from "../raw.ts";
 import type { RawBatch, Reading } from "../types.ts";
+import { textChunks } from "./chunks.ts";
+import { locateNamed } from "./table.ts";
 
-export async function* readJsonLines(reading: Reading): AsyncGenerator<RawBatch> {
-  // Writers leave out keys whose value is null, so the columns are all the keys seen so far.
+const BATCH_BYTES = 24 * 2 ** 20;
+
+export const jsonLines = { heads, read };
+
+async function heads(reading: Reading, rowCount: number): Promise<Head[]> {
+  for await (const { names, rows } of objectsOf(reading, 0)) {
+    const texts = rows.slice(0, rowCount - 1).map((row) => names.map((_, i) => cellText(row[i], "text") ?? ""));
+    return [{ rows: [names, ...texts] }];
+  }
+  return [];
+}
+
+async function* read(reading: Reading): AsyncGenerator<RawBatch> {
+  for await (const { names, rows, lines } of objectsOf(reading, BATCH_BYTES)) {
+    yield tableBatch(locateNamed(names, reading), Uint32Array.from(lines), ({ index, type }) =>
+      encodeTexts(rows.length, (row) => cellText(rows[row][index], type)),
+    );
+  }
+}
+
+interface Objects {
+  /** Writers leave out keys whose value is null, so the columns are all the keys seen so far. */
+  names: string[];
+  rows: Cell[][];
+  lines: number[];
+}
+
+async function* objectsOf(reading: Reading, batchBytes: number): AsyncGenerator<Objects> {
   const positions = new Map<string, number>();
   const place = { line: 1 };
+  let [rows, lines, bytes]: [Cell[][], number[], number] = [[], [], 0];
   for await (const chunk of textChunks(reading, place)) {
-    const rows: Cell[][] = [];
-    const rowNumbers: number[] = [];
-    for (const text of chunk
-      .toString()
-      .split(/\r\n|\r|\n/)
-      .slice(0, -1)) {
+    const texts = chunk.toString().split(/\r\n|\r|\n/);
+    for (const text of texts.slice(0, -1)) {
       const line = place.line++;
       if (text.trim() === "") continue;
-      const row: Cell[] = [];
-      for (const [key, value] of Object.entries(parseObject(text, reading.file, line))) {
-        if (!positions.has(key)) positions.set(key, positions.size);
-        row[positions.get(key)!] =
-          typeof value === "object" && value !== null ? JSON.stringify(value) : (value as Cell);
-      }
+      rows.push(cellsOf(parseObject(text, reading.file, line), positions));
+      lines.push(line);
       checkWidth(reading.file, positions.size);
-      rows.push(row);
-      rowNumbers.push(line);
     }
-    if (rows.length > 0)
-      yield cellsBatch(rows, locateColumns(reading.file, [...positions.keys()], reading.spec), rowNumbers);
+    if ((bytes += chunk.length) < batchBytes || rows.length === 0) continue;
+    yield { names: [...positions.keys()], rows, lines };
+    [rows, lines, bytes] = [[], [], 0];
   }
+  if (rows.length > 0) yield { names: [...positions.keys()], rows, lines };
+}
+
+function cellsOf(object: object, positions: Map<string, number>): Cell[] {
+  const cells: Cell[] = [];
+  for (const [key, value] of Object.entries(object)) {
+    if (!positions.has(key)) positions.set(key, positions.size);
+    cells[positions.get(key)!] = typeof value === "object" && value !== null ? JSON.stringify(value) : (value as Cell);
+  }
+  return cells;
 }
 
 /** Strings, and the numbers outside them: long integers, and the NaN that Python writes. */

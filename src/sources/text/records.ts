@@ -35,8 +35,7 @@ export function parseRecords(text: string, delimiter: string, limit?: number): R
   return records;
 }
 
-export const escapeForPattern = (character: string): string =>
-  `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
+const escapeForPattern = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
 
 /** The parser's own trimming would also change bare fields, and loses the line breaks that rows are numbered by. */
 function withoutPaddedQuotes(text: string, delimiter: string): string {

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { readAt } from "../bytes.ts";
-import { countPlainRows } from "./plain.ts";
+import { newBlock, scanRows, textOf } from "./scan.ts";
 import { type Dialect, sniff } from "./sniff.ts";
 import { textChunks } from "./chunks.ts";
 import type { Reading, Slice } from "../types.ts";
@@ -39,12 +39,17 @@ export async function shareOf(reading: Reading, range: NonNullable<Slice["range"
  * job before would end on an unclosed quote and say so. With no such place, that job reads on to the end.
  */
 function rowStartAfter(reading: Reading, offset: number, dialect: Dialect, size: number): number {
+  const block = newBlock(dialect.delimiter, dialect.width);
+  const arePlain = (lines: Buffer): boolean => {
+    scanRows(textOf(lines), Object.assign(block, { at: 0, line: 0 }));
+    return block.at === lines.length && block.rows === block.line;
+  };
   for (let from = Math.max(offset, dialect.offset); from < size; from += WINDOW_BYTES) {
     const window = readAt(reading, from, WINDOW_BYTES);
     const starts: number[] = [];
     for (let at = window.indexOf(10) + 1; at > 0; at = window.indexOf(10, at) + 1) {
       const first = starts[starts.push(at) - 1 - PROOF_ROWS];
-      if (first !== undefined && countPlainRows(window.subarray(first, at), dialect)) return from + first;
+      if (first !== undefined && arePlain(window.subarray(first, at))) return from + first;
     }
   }
   return size;

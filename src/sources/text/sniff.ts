@@ -2,9 +2,9 @@ import type { SourceSpec } from "../../dag/source.ts";
 import { InputError } from "../../support/errors.ts";
 import { countLines } from "../bytes.ts";
 import { HEAD_ROWS, type Header, findHeader, requireHeader } from "../layout/header.ts";
-import { checkWidth, limits } from "../limits.ts";
-import { type Located, locateColumns } from "../layout/names.ts";
+import { limits } from "../limits.ts";
 import { isBlank } from "../raw.ts";
+import { type Table, tableOf } from "./table.ts";
 import { type Records, parseRecords } from "./records.ts";
 import type { Reading } from "../types.ts";
 
@@ -14,15 +14,23 @@ export interface Dialect {
   delimiter: string;
   /** Fields in every row. */
   width: number;
-  located: Located[];
+  table: Table;
   /** Where the data starts, in bytes and as a line number. */
   offset: number;
   line: number;
 }
 
-/** Works out a delimited file's separator, header and first row of data from its first chunk. */
-export function sniff(chunk: Buffer, reading: Reading): Dialect | undefined {
-  const { file, spec } = reading;
+interface Split {
+  /** What comes before the rows: a `sep=` line, or a preamble. */
+  skipped: string;
+  body: string;
+  delimiter: string;
+  records: Records;
+  header?: Header;
+}
+
+/** A file's first rows, split by the separator that makes the best table of them. */
+export function splitHead(chunk: Buffer, spec: SourceSpec): Split | undefined {
   const head = firstLines(chunk);
   const declared = /^"?sep=(.)"?[,;\t|]*(\r\n|\r|\n)/i.exec(head);
   const lead = declared?.[0] ?? "";
@@ -35,19 +43,27 @@ export function sniff(chunk: Buffer, reading: Reading): Dialect | undefined {
 
   const candidates = (declared ? [declared[1]] : DELIMITERS).map((delimiter) => {
     const records = parseRecords(body, delimiter, HEAD_ROWS);
-    return { delimiter, records, header: findHeader(records.rows, spec) };
+    return { skipped, body, delimiter, records, header: findHeader(records.rows, spec) };
   });
-  const { delimiter, records, header } = candidates.sort((a, b) => rank(b.header) - rank(a.header))[0];
+  return candidates.sort((a, b) => rank(b) - rank(a))[0];
+}
+
+/** Works out a delimited file's separator, header and first row of data from its first chunk. */
+export function sniff(chunk: Buffer, reading: Reading): Dialect | undefined {
+  const { file, spec } = reading;
+  const head = splitHead(chunk, spec);
+  if (!head) return undefined;
+  const { skipped, body, delimiter, records, header } = head;
   const firstLine = 1 + countLines(skipped);
   if (!header && records.unclosedAt !== undefined) throw unclosedQuote(file, firstLine + records.unclosedAt);
-  const { names, firstRow } = requireHeader(header, reading);
-  checkWidth(file, names.length);
+  const table = tableOf(requireHeader(header, reading), records.rows, reading);
+  const { names, firstRow } = table.header;
 
   const titleLines = records.lines[firstRow] ?? records.endLine;
   return {
     delimiter,
     width: widthOf(names, records, firstRow),
-    located: locateColumns(file, names, spec),
+    table,
     offset: Buffer.byteLength(skipped + body.split(/(?<=\n|\r(?!\n))/, titleLines).join("")),
     line: firstLine + titleLines,
   };
@@ -62,8 +78,13 @@ export function unclosedQuote(file: string, line: number): InputError {
   );
 }
 
-const rank = (header?: Header): number =>
-  header ? header.named * 1e9 + header.agreeing * 1e5 + header.names.length : -1;
+/** By whether there is a header, the columns that it names, and then the rows that are as wide as each other. */
+function rank({ header, records }: Split): number {
+  const counts = new Map<number, number>();
+  for (const { length } of records.rows) if (length > 1) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const shape = Math.max(0, ...[...counts].map(([width, rows]) => rows * 1e5 + width));
+  return (header ? header.named + 1 : 0) * 1e9 + shape;
+}
 
 function firstLines(chunk: Buffer): string {
   let end = 0;

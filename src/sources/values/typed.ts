@@ -1,12 +1,13 @@
 import type { DataFrame, Expr, Series } from "nodejs-polars";
 import type { Batch, CodedColumn, ColumnType, SourceSpec } from "../../dag/source.ts";
-import { countTrue, lookUp, polarsTypes, seriesOf } from "../../support/frames.ts";
+import { lookUp, polarsTypes, seriesOf } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
 import { collect } from "../collect.ts";
 import type { Conventions } from "./conventions.ts";
-import { encodeColumns, missingSpellings } from "../coded/dictionary.ts";
-import { asText } from "../raw.ts";
-import type { RawBatch, RawColumn, Reading } from "../types.ts";
+import { encodeColumns } from "../coded/dictionary.ts";
+import { asText, distinctOf, sizeOf } from "../raw.ts";
+import { typeNatively } from "./native.ts";
+import type { Encoded, RawBatch, RawColumn, Reading } from "../types.ts";
 
 const NOUNS: Record<ColumnType, string> = {
   text: "text",
@@ -16,27 +17,30 @@ const NOUNS: Record<ColumnType, string> = {
   flag: "a flag",
 };
 
-/** Types a batch: natively where a column is plain, and by its distinct values where it is not. */
+/** Up to this many values are typed in JavaScript sooner than Polars could be asked to. */
+const FEW_VALUES = 1000;
+
+/** Types a batch. Where a column comes as codes, only its distinct values are typed. */
 export async function typeBatch(
   raw: RawBatch,
   file: string,
   reading: Reading,
   conventions: Conventions,
 ): Promise<Batch> {
-  const stored = collect(
-    raw,
-    raw.columns.map(({ values }) => values),
-    reading,
-  );
-  const columns = raw.columns.map((column, i) => ({ ...column, values: pl.col(`r${i}`) }));
-  const batch = { ...raw, frame: stored.lazy(), columns, encoded: undefined };
-
-  const typed = typeNatively(stored, batch, reading);
-  const rest = columns.filter(({ name }) => !typed.has(name));
+  const { columns } = raw;
+  const held = hold(raw, reading);
+  const typed = new Map<string, Series>();
   const problems: Series[] = [];
-  for (const [i, coded] of (await encodeColumns(batch, rest, reading, conventions)).entries()) {
-    typed.set(rest[i].name, lookUp(seriesOf(rest[i].name, rest[i].type, coded.values), coded.codes));
-    if (coded.values.includes(undefined)) problems.push(problemsIn(coded, rest[i]).alias(`p${i}`));
+  for (const [i, column] of columns.entries()) {
+    const native = nativelyTyped(held[i], column, reading);
+    if (native) {
+      typed.set(column.name, native.alias(column.name));
+      continue;
+    }
+    const alone = batchOf(held[i], column, raw);
+    const [coded] = await encodeColumns(alone, alone.columns, reading, conventions);
+    typed.set(column.name, lookUp(seriesOf(column.name, column.type, coded.values), coded.codes));
+    if (coded.values.includes(undefined)) problems.push(problemsIn(coded, column).alias(`p${i}`));
   }
 
   const types = columnTypes(reading.spec, columns);
@@ -59,11 +63,43 @@ export async function typeBatch(
   return {
     rows: pl.DataFrame([...filled(typed, (type) => type), ...trail.getColumns()]),
     get asRead(): DataFrame {
-      const texts = collect(batch, columns.map(asText), reading).getColumns();
+      const texts = columns.map((column, i) => textOf(held[i], column));
       return pl.DataFrame(filled(new Map(columns.map(({ name }, i) => [name, texts[i].alias(name)])), () => "text"));
     },
     found: columns.map(({ name }) => name),
   };
+}
+
+/** A column in memory: as codes if its format gives them, and otherwise as it is stored. */
+type Held = Encoded | Series;
+
+function hold(raw: RawBatch, reading: Reading): Held[] {
+  const encoded = raw.columns.map((column) => raw.encoded?.(column));
+  const others = raw.columns.filter((_, i) => !encoded[i]).map(({ values }) => values);
+  const stored = collect(raw, others, reading).getColumns();
+  return encoded.map((column) => column ?? stored.shift()!.alias("value"));
+}
+
+function nativelyTyped(held: Held, column: RawColumn, reading: Reading): Series | undefined {
+  const { name, type, stored } = column;
+  if (type === "date" || type === "flag") return undefined;
+  if (!("codes" in held)) return typeNatively(held, { name, type, stored }, reading);
+  const distinct = sizeOf(held) > FEW_VALUES && typeNatively(distinctOf(held), { name, type, stored: "text" }, reading);
+  return distinct ? lookUp(distinct, held.codes) : undefined;
+}
+
+function batchOf(held: Held, { name, type, stored, timeZone }: RawColumn, raw: RawBatch): RawBatch {
+  const columns = [{ name, type, stored, timeZone, values: pl.col("value") }];
+  if ("codes" in held) return { ...raw, columns, encoded: () => held };
+  return { ...raw, columns, encoded: undefined, frame: held.toFrame().lazy() };
+}
+
+function textOf(held: Held, { stored }: RawColumn): Series {
+  if ("codes" in held) return lookUp(distinctOf(held), held.codes);
+  return held
+    .toFrame()
+    .select(asText({ stored, values: pl.col("value") }))
+    .toSeries(0);
 }
 
 /** The batch that a source with no files gives. */
@@ -93,49 +129,4 @@ function problemsIn({ codes, values, asRead }: CodedColumn, { name, type }: RawC
     value === undefined ? `${name} is not ${NOUNS[type]}: ${asRead[code]}` : null,
   );
   return lookUp(seriesOf(name, "text", sentences), codes);
-}
-
-/** The text columns, and the numeric ones in which Polars' own cast reads every value beyond doubt. */
-function typeNatively(stored: DataFrame, { columns, isAscii }: RawBatch, reading: Reading): Map<string, Series> {
-  const missing = missingSpellings(reading);
-  const texts = columns.filter(({ type }) => type === "text");
-  const numbers = columns.filter(({ type }) => type === "integer" || type === "number");
-  const cleaned = (column: RawColumn): Expr => {
-    const spaced = isAscii ? asText(column) : asText(column).str.replaceAll("\u00a0", " ", true);
-    const text = spaced.str.strip();
-    const isMissing = missing.length > 1 ? isSpeltAs(text, missing) : text.eq(pl.lit(""));
-    return pl.when(isMissing).then(nothing("text")).otherwise(text);
-  };
-  const cast = (column: RawColumn): Expr => asText(column).cast(polarsTypes[column.type], false);
-  const picks = [...texts.map(cleaned), ...numbers.map(cast)];
-  if (picks.length === 0) return new Map();
-  const results = stored.select(...picks.map((pick, i) => pick.alias(`t${i}`))).getColumns();
-  const typed = new Map<string, Series>();
-  for (const [i, column] of [...texts, ...numbers].entries()) {
-    const source = stored.toSeries(columns.indexOf(column));
-    if (column.type === "text" || isBeyondDoubt(source, results[i], column, reading)) {
-      typed.set(column.name, results[i].alias(column.name));
-    }
-  }
-  return typed;
-}
-
-/** Ignoring case. One pattern is several times quicker than lowering the case of every value. */
-const isSpeltAs = (text: Expr, spellings: string[]): Expr =>
-  text.str.contains(
-    `(?i)^(?:${spellings.map((spelling) => spelling.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|")})$`,
-  );
-
-function isBeyondDoubt(source: Series, cast: Series, { type, stored }: RawColumn, reading: Reading): boolean {
-  if (cast.nullCount() > source.nullCount()) {
-    const missing = missingSpellings(reading);
-    const failed = source.filter(cast.isNull()).unique().dropNulls().cast(pl.String).toArray() as string[];
-    if (!failed.every((text) => missing.includes(text.trim().toLowerCase()))) return false;
-  }
-  if (type === "integer") return true;
-  if (countTrue(cast.isFinite()) + cast.nullCount() < cast.length) return false;
-  if (stored !== "text") return true;
-  const has = (pattern: RegExp): boolean => countTrue(source.str.contains(pattern)) > 0;
-  // 1.234 is a thousand in some files, unless another value shows that the point is the decimal mark.
-  return reading.params.decimal !== "comma" && (has(/\.(\d\d?|\d{4,})$/) || !has(/\.\d{3}$/));
 }

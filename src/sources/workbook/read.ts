@@ -1,77 +1,93 @@
-import { readFileSync } from "node:fs";
-import { unzipSync } from "fflate";
-import readSheets from "read-excel-file/node";
-import { InputError, messageOf } from "../../support/errors.ts";
-import { suggest } from "../../support/suggest.ts";
+import { InputError } from "../../support/errors.ts";
 import { HEAD_ROWS, findHeader, requireHeader } from "../layout/header.ts";
-import { checkWidth, limits, mebibytes } from "../limits.ts";
-import { locateColumns } from "../layout/names.ts";
-import { type Cell, cellText, cellsBatch, isBlank } from "../raw.ts";
+import { type Head, encodeTexts, tableBatch } from "../raw.ts";
+import { refuseSecondHeader } from "../text/second-header.ts";
+import { type Table, tableOf } from "../text/table.ts";
 import type { RawBatch, Reading } from "../types.ts";
+import { isKey } from "../values/keys.ts";
+import { type Book, openBook } from "./book.ts";
+import { watchFormulas } from "./formulas.ts";
+import { type SheetHead, hasText, headsOfSheets } from "./head.ts";
+import { mergeFiller } from "./merges.ts";
+import { type Row, rowsOf } from "./rows.ts";
+import { chooseSheets } from "./sheets.ts";
+import { textOf } from "./values.ts";
 
-interface Sheet {
-  name: string;
-  rows: Cell[][];
-  head: string[][];
-}
+const BATCH_CELLS = 2 ** 19;
 
-export async function* readWorkbook(reading: Reading): AsyncGenerator<RawBatch> {
-  const sheets = chooseSheets(await loadSheets(reading), reading);
-  for (const { name, rows, head } of sheets) {
-    const header = requireHeader(findHeader(head, reading.spec), reading);
-    checkWidth(reading.file, header.names.length);
-    const located = locateColumns(reading.file, header.names, reading.spec);
-    const filled = rows.flatMap((row, index) => (index >= header.firstRow && !isBlank(row) ? [index] : []));
-    const batch = cellsBatch(
-      filled.map((index) => rows[index]),
-      located,
-      filled.map((index) => index + 1),
-    );
-    yield { ...batch, sheet: sheets.length > 1 ? name : undefined };
-  }
-}
+export const workbook = { heads, read };
 
-async function loadSheets({ file, path }: Reading): Promise<Sheet[]> {
+async function heads(reading: Reading, rowCount: number): Promise<Head[]> {
+  const book = await openBook(reading);
   try {
-    const zip = readFileSync(path);
-    let unpacked = 0;
-    unzipSync(zip, { filter: ({ originalSize }) => ((unpacked += originalSize), false) });
-    if (unpacked > limits.unpackedWorkbookBytes) {
-      throw new InputError(
-        `${file} unpacks to ${mebibytes(unpacked)}, over the limit of ${mebibytes(limits.unpackedWorkbookBytes)} ` +
-          "for a workbook. Save it as CSV.",
-      );
-    }
-    return (await readSheets(zip, { trim: false })).map(({ sheet, data }) => {
-      const rows = data as Cell[][];
-      return {
-        name: sheet,
-        rows,
-        head: rows.slice(0, HEAD_ROWS).map((row) => row.map((cell) => cellText(cell) ?? "")),
-      };
-    });
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(`${file} is cut short, damaged or not a workbook (${messageOf(error)}). Save it again.`);
+    const found = await headsOfSheets(book.sheets, book, rowCount);
+    return found.map(({ sheet, rows }) => ({ sheet: sheet.name, isHidden: sheet.isHidden, rows }));
+  } finally {
+    book.close();
   }
 }
 
-function chooseSheets(sheets: Sheet[], { file, spec, params }: Reading): Sheet[] {
-  if (sheets.length === 1) return sheets;
-  const namesOf = (some: Sheet[]): string[] => some.map(({ name }) => name);
-  if (params.sheet && params.sheet !== "*") {
-    const named = sheets.filter(({ name }) => name === params.sheet);
-    if (named.length > 0) return named;
-    throw new InputError(`${file} has no sheet ${params.sheet}. ${suggest(params.sheet, namesOf(sheets))}`);
+async function* read(reading: Reading): AsyncGenerator<RawBatch> {
+  const book = await openBook(reading);
+  try {
+    const sheets = book.sheets.filter(({ name }) => name === (reading.sheet ?? name));
+    if (sheets.length === 0)
+      throw new InputError(
+        `${reading.file} has no sheet ${reading.sheet ?? "of cells"}. Check that it is the right file.`,
+      );
+    const chosen = chooseSheets(await headsOfSheets(sheets, book, HEAD_ROWS), reading);
+    for (const head of chosen) {
+      const sheet = chosen.length > 1 ? head.sheet.name : undefined;
+      for await (const batch of readSheet(head, book, reading)) yield { ...batch, sheet };
+    }
+  } finally {
+    book.close();
   }
-  const scores = sheets.map(({ head }) => findHeader(head, spec)?.named ?? -1);
-  // A sheet of notes may name a column or two. One that names most of what the best does is data.
-  const best = Math.max(...scores);
-  const fitting = sheets.filter((_, i) => scores[i] >= 0 && scores[i] * 2 >= best);
-  if (fitting.length <= 1) return [fitting[0] ?? sheets[0]];
-  if (params.sheet === "*") return fitting;
-  throw new InputError(
-    `${file} has several sheets that could be the data: ${namesOf(fitting).join(", ")}. ` +
-      "Choose one with --param sheet=NAME, or read them all with --param 'sheet=*'.",
+}
+
+async function* readSheet(head: SheetHead, book: Book, reading: Reading): AsyncGenerator<RawBatch> {
+  const header = requireHeader(findHeader(head.rows, reading.spec), reading);
+  let table = tableOf(header, head.rows, reading);
+  const columns = table.located.flatMap((column) => ("index" in column ? [column.index] : []));
+  const formulas = watchFormulas(head, header.firstRow, book);
+  // A value that is alone in its row, and merged across it, is a heading.
+  const fill = mergeFiller(
+    head.merges.filter(({ top }) => top > header.firstRow),
+    (cell, { cells }) => cells.some((other) => other !== cell && hasText(other)),
   );
+  let [rows, cells, width, isFirst]: [Row[], number, number, boolean] = [[], 0, header.names.length, true];
+
+  function take(): RawBatch {
+    // Cells to the right of the header are columns too, where every column is read.
+    const unnamed = reading.spec.otherColumns ? Array<string>(width - header.names.length).fill("") : [];
+    if (unnamed.length > 0) table = tableOf({ ...header, names: [...header.names, ...unnamed] }, head.rows, reading);
+    const batch = batchOf(rows, table, book, reading);
+    refuseSecondHeader(batch, table, reading, `${reading.file} [${head.sheet.name}], row`);
+    [rows, cells, isFirst] = [[], 0, false];
+    return batch;
+  }
+
+  for await (const some of rowsOf(head.sheet, book)) {
+    for (const row of some) {
+      if (row.number <= header.firstRow || !row.cells.some(hasText)) continue;
+      width = Math.max(width, row.cells.length);
+      fill(row, width);
+      formulas.see(row, columns);
+      rows.push(row);
+      if ((cells += width) >= BATCH_CELLS) yield take();
+    }
+  }
+  formulas.end();
+  if (isFirst || rows.length > 0) yield take();
+}
+
+function batchOf(rows: Row[], { located }: Table, book: Book, reading: Reading): RawBatch {
+  const rowNumbers = Uint32Array.from(rows, ({ number }) => number);
+  return tableBatch(located, rowNumbers, (column) => {
+    const wanted = isKey(column, reading) ? "key" : column.type;
+    return encodeTexts(rows.length, (row) => {
+      const cell = rows[row].cells[column.index];
+      return cell ? textOf(cell, wanted, book) : null;
+    });
+  });
 }

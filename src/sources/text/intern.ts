@@ -1,0 +1,142 @@
+// Gives each distinct field of a column a code, without making a string of it.
+import { randomInt } from "node:crypto";
+import type { Series } from "nodejs-polars";
+import { pl } from "../../support/polars.ts";
+import type { Packed } from "../raw.ts";
+import type { Block, Text } from "./scan.ts";
+
+/** Unknown beforehand, so that no file can be made to put all of its values in one slot. */
+const SEED = randomInt(2 ** 30);
+
+export interface Interned {
+  codes: Int32Array;
+  rows: number;
+  /** The distinct values, each followed by a NUL, which text never holds. */
+  bytes: DataView;
+  /** Where each value starts in `bytes`, and after them where the next will. */
+  starts: Int32Array;
+  size: number;
+  /** An open hash table, of pairs: a value's hash, and its code plus one. */
+  slots: Int32Array;
+}
+
+export const newInterned = (): Interned => ({
+  codes: new Int32Array(),
+  rows: 0,
+  bytes: new DataView(new ArrayBuffer(256)),
+  starts: new Int32Array(32),
+  size: 0,
+  slots: new Int32Array(128),
+});
+
+export const bytesHeld = ({ starts, size }: Interned): number => starts[size];
+
+/** Adds the field at one position of each of a block's rows. */
+export function internFields({ words }: Text, { edges, rows, width }: Block, position: number, column: Interned): void {
+  if (column.rows + rows > column.codes.length) column.codes = grown(column.codes, (column.rows + rows) * 2);
+  const { codes, rows: before } = column;
+  for (let row = 0, edge = position * 2; row < rows; row++, edge += width * 2)
+    codes[before + row] = codeOf(words, edges[edge], edges[edge + 1] - edges[edge], column);
+  column.rows += rows;
+}
+
+function codeOf(words: DataView, start: number, length: number, column: Interned): number {
+  const whole = length & ~3;
+  const tail = words.getInt32(start + whole, true) & ((1 << ((length & 3) << 3)) - 1);
+  let hash = SEED;
+  for (let at = 0; at < whole; at += 4) hash = mix(hash ^ words.getInt32(start + at, true));
+  hash = mix(hash ^ tail);
+
+  const { slots, starts, bytes } = column;
+  const mask = slots.length - 2;
+  for (let slot = hash & mask; ; slot = (slot + 2) & mask) {
+    const code = slots[slot + 1] - 1;
+    if (code < 0) return add(words, start, length, hash, slot, column);
+    if (slots[slot] !== hash || starts[code + 1] - starts[code] !== length + 1) continue;
+    // Each step of the hash can be undone, so where the whole words agree, the tails do too.
+    let at = 0;
+    for (const from = starts[code]; at < whole && bytes.getInt32(from + at, true) === words.getInt32(start + at, true);)
+      at += 4;
+    if (at === whole) return code;
+  }
+}
+
+function mix(value: number): number {
+  const product = Math.imul(value, 0x9e3779b1 | 0);
+  return product ^ (product >>> 15);
+}
+
+function add(words: DataView, start: number, length: number, hash: number, slot: number, column: Interned): number {
+  const code = column.size++;
+  const from = column.starts[code];
+  if (from + length + 4 > column.bytes.byteLength) {
+    column.bytes = new DataView(grown(new Int32Array(column.bytes.buffer), (from + length + 4) >> 1).buffer);
+  }
+  const { bytes } = column;
+  for (let at = 0; at < length; at += 4) bytes.setInt32(from + at, words.getInt32(start + at, true), true);
+  bytes.setUint8(from + length, 0);
+  if (code + 2 > column.starts.length) column.starts = grown(column.starts, code * 4);
+  column.starts[code + 1] = from + length + 1;
+  column.slots[slot] = hash;
+  column.slots[slot + 1] = code + 1;
+  if (column.size * 4 > column.slots.length) column.slots = rehashed(column.slots);
+  return code;
+}
+
+export function grown(array: Int32Array, length: number): Int32Array {
+  const larger = new Int32Array(length);
+  larger.set(array);
+  return larger;
+}
+
+function rehashed(slots: Int32Array): Int32Array {
+  const larger = new Int32Array(slots.length * 4);
+  const mask = larger.length - 2;
+  for (let old = 0; old < slots.length; old += 2) {
+    if (slots[old + 1] === 0) continue;
+    let slot = slots[old] & mask;
+    while (larger[slot + 1] !== 0) slot = (slot + 2) & mask;
+    larger[slot] = slots[old];
+    larger[slot + 1] = slots[old + 1];
+  }
+  return larger;
+}
+
+/** Takes what a column holds, and leaves it empty for the next batch. */
+export function takePacked(column: Interned): Packed {
+  const { size, rows } = column;
+  const codes = size <= 2 ** 16 ? new Uint16Array(rows) : new Uint32Array(rows);
+  codes.set(column.codes.subarray(0, rows));
+  // Only a quoted field can hold a quote, so every pair stands for one.
+  const joined = Buffer.from(column.bytes.buffer)
+    .toString("utf8", 0, Math.max(0, bytesHeld(column) - 1))
+    .replaceAll('""', '"');
+  column.rows = column.size = 0;
+  column.slots.fill(0);
+  let asRead: (string | null)[] | undefined;
+  let distinct: Series | undefined;
+  return {
+    codes,
+    size,
+    get asRead() {
+      return (asRead ??= joined.split("\0", size).map((text) => text || null));
+    },
+    distinct: () => (distinct ??= splitNatively(joined).slice(0, size)),
+  };
+}
+
+/** One string crosses into Polars far more quickly than a million do. */
+function splitNatively(joined: string): Series {
+  const text = pl.col("text");
+  return pl
+    .DataFrame([pl.Series("text", [joined], pl.String)])
+    .select(text.str.split("\0").explode())
+    .select(
+      pl
+        .when(text.neq(pl.lit("")))
+        .then(text)
+        .otherwise(pl.lit(null))
+        .alias("text"),
+    )
+    .toSeries(0);
+}
