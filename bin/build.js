@@ -2,27 +2,20 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const dist = join(root, "dist");
 const KEEP_MS = 7 * 86_400_000;
 
-// Node loads these through `require` in about half the time that `import` takes.
-const REQUIRED = /^(bullmq|ioredis|zod|pino|commander|cli-table3|csv-parse\/sync)$/;
+const COMMON = { absWorkingDir: root, bundle: true, logLevel: "error" };
 
-/** Libraries stay in node_modules, so that updating one there changes what runs. */
-const requiredPackages = {
-  name: "required",
-  setup(build) {
-    build.onResolve({ filter: REQUIRED }, ({ path, namespace }) =>
-      namespace === "required" ? { path, external: true } : { path, namespace: "required" },
-    );
-    build.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
-      contents: `module.exports = require("${path}");`,
-    }));
-  },
+const PARTS = {
+  cli: "./src/cli/main.ts",
+  index: "./src/index.ts",
+  sandbox: "./src/runner/sandbox-main.ts",
+  origins: "./src/project/origins.ts",
 };
 
 /** Returns the URL of the command's entry point, building it first if the sources have changed. */
@@ -46,27 +39,10 @@ function hashSources() {
 async function bundle(hash) {
   const esbuild = await import("esbuild");
   const outdir = join(dist, `${hash}.${process.pid}`);
-  const common = { absWorkingDir: root, outdir, bundle: true, logLevel: "error" };
+  await bundleEngine(esbuild, outdir);
   await esbuild.build({
-    ...common,
-    entryPoints: {
-      cli: "src/cli/main.ts",
-      index: "src/index.ts",
-      sandbox: "src/runner/sandbox-main.ts",
-      origins: "src/project/origins.ts",
-    },
-    platform: "node",
-    format: "esm",
-    target: "node20",
-    packages: "external",
-    plugins: [requiredPackages],
-    splitting: true,
-    banner: {
-      js: 'import { createRequire as requireAt } from "node:module"; const require = requireAt(import.meta.url);',
-    },
-  });
-  await esbuild.build({
-    ...common,
+    ...COMMON,
+    outdir,
     entryPoints: {
       report: "src/report/browser.ts",
       dashboard: "src/dashboard/browser.ts",
@@ -80,6 +56,29 @@ async function bundle(hash) {
     rmSync(outdir, { recursive: true });
     // Another process may have finished the same build first.
     if (!existsSync(join(dist, hash))) throw error;
+  }
+}
+
+/**
+ * One CommonJS file, which Node loads far sooner than many modules. A module in it, and any library that it needs, is
+ * still evaluated only when first used. Libraries stay in node_modules, so that updating one there changes what runs.
+ */
+async function bundleEngine(esbuild, outdir) {
+  const forNode = { ...COMMON, platform: "node", target: "node20", packages: "external" };
+  const loaders = Object.entries(PARTS).map(([name, path]) => `exports.${name} = () => require("${path}");`);
+  await esbuild.build({
+    ...forNode,
+    stdin: { contents: loaders.join("\n"), resolveDir: root },
+    outfile: join(outdir, "engine.cjs"),
+    format: "cjs",
+    define: { "import.meta.url": "engineUrl" },
+    banner: { js: '"use strict"; const engineUrl = require("node:url").pathToFileURL(__filename).href;' },
+  });
+  const listing = { ...forNode, entryPoints: PARTS, outdir, format: "esm", metafile: true, write: false };
+  for (const [path, { exports }] of Object.entries((await esbuild.build(listing)).metafile.outputs)) {
+    const part = `createRequire(import.meta.url)("./engine.cjs").${basename(path, ".js")}()`;
+    const code = `import { createRequire } from "node:module";\nexport const { ${exports.join(", ")} } = ${part};\n`;
+    writeFileSync(join(root, path), code);
   }
 }
 

@@ -206,10 +206,7 @@ test.each([
 
 test("no library is frozen into the build", () => {
   const current = /"\.\/(\w+)\//.exec(text("dist/cli.js"))[1];
-  const code = readdirSync(join(root, "dist", current))
-    .filter((name) => name.endsWith(".js") && !["report.js", "dashboard.js"].includes(name))
-    .map((name) => text(`dist/${current}/${name}`))
-    .join("");
+  const code = text(`dist/${current}/engine.cjs`);
   // esbuild heads each module with a comment that names it.
   expect([/^\/\/ src\/runner\/run.ts$/m.test(code), code.match(/^\/\/ .*node_modules\/.*/gm)]).toEqual([true, null]);
 });
@@ -219,9 +216,9 @@ test("imports make no circle, even of types", () => {
     readdirSync(join(root, dir), { recursive: true }).flatMap((path) => (path.endsWith(".ts") ? join(dir, path) : [])),
   );
   const importsOf = (file) =>
-    ts.preProcessFile(text(file)).importedFiles.flatMap(({ fileName }) =>
-      /^\..*\.ts$/.test(fileName) ? join(dirname(file), fileName) : [],
-    );
+    ts
+      .preProcessFile(text(file))
+      .importedFiles.flatMap(({ fileName }) => (/^\..*\.ts$/.test(fileName) ? join(dirname(file), fileName) : []));
   const [done, circles] = [new Set(), []];
   const visit = (file, path) => {
     if (path.includes(file)) return circles.push([...path.slice(path.indexOf(file)), file].join(" > "));
