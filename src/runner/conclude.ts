@@ -22,16 +22,18 @@ export function collectFindings(
     record.counts[label] = (record.counts[label] ?? 0) + amount;
   }
   const checks = record.tasks.flatMap(({ jobs }) => jobs.flatMap((job) => job.checks));
+  const holds = [...new Set(problemsOf(checks, "hold"))];
+  const willPublish = record.errors.length === 0 && !record.only && !(record.unattended && holds.length > 0);
   const warnings = [
     ...listing.warnings,
-    ...vanished(pass, currentManifest(home)),
+    ...(willPublish ? vanished(pass, currentManifest(home)) : []),
     ...results.flatMap((result) => result.warnings),
     ...problemsOf(checks, "warn"),
   ];
   record.warnings = [...new Set(warnings.map(named))];
   record.notes = [...new Set([...listing.notes, ...results.flatMap(({ notes }) => notes)].map(named))];
   record.errors = record.errors.map(named);
-  settleHolds(record, [...new Set(problemsOf(checks, "hold"))]);
+  settleHolds(record, holds);
 }
 
 /** A person can overrule a doubt. A schedule cannot. */
