@@ -1,13 +1,10 @@
-import { cpSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Command } from "commander";
+import { Argument, Command } from "commander";
 import { positiveNumber, typedPath } from "../src/cli/options.ts";
+import { asOneFile, changeable, trustOf } from "./attendance-data.ts";
 import {
   checkAgreement,
   cold,
-  duck,
-  emptied,
-  generate,
   gigabytes,
   hardware,
   inTurn,
@@ -15,98 +12,113 @@ import {
   peer,
   printFigure,
   printRatio,
-  quote,
+  printTime,
   rollcall,
   scratch,
   seconds,
 } from "./measure.ts";
 
 const NAME = "attendance-weekly";
-const FACT = "fact_AttendanceSession";
 const CHAIN = 200;
+const KEYS = {
+  fact_attendance_weekly: "organisationkey, year_group, week_start",
+  fact_attendance_pupil_year: "organisationkey, studentkey, academic_year",
+  fact_attendance_groups: "organisationkey, academic_year, characteristic, pupil_group",
+  fact_attendance_daily: "organisationkey, year_group, date, session",
+  fact_attendance_absences: "organisationkey, studentkey, date, session",
+  fact_attendance_reasons: "organisationkey, year_group, week_start, mark, category",
+  attendance_alerts: "organisationkey, studentkey, rule",
+};
 
-const options = new Command("npm run bench --")
+const checkWeekly = (): Promise<void> => checkAgreement("fact_attendance_weekly", KEYS.fact_attendance_weekly);
+
+/** Times a cold run against a peer. What both wrote in the last round is left to be checked. */
+async function race(label: string, peerName: string, data: string): Promise<void> {
+  const times = await inTurn(rounds, { peer: () => peer(peerName, data), cold: () => cold(NAME, data) });
+  printTime(`DuckDB, ${peerName}`, times.peer);
+  printRatio(label, times.cold, times.peer, "DuckDB");
+}
+
+const CASES: Record<string, (trust: string) => Promise<void>> = {
+  async cold(trust) {
+    await race("Cold run, all tables", NAME, trust);
+    await checkWeekly();
+  },
+  async facts(trust) {
+    await race("Cold run, all tables", "attendance-facts", trust);
+    // The peer words its explanations more briefly.
+    for (const [table, key] of Object.entries(KEYS)) await checkAgreement(table, key, ["explanation"]);
+  },
+  async csv(trust) {
+    await race("One CSV file", "attendance-csv", await asOneFile(trust, "csv", store));
+    await checkWeekly();
+  },
+  async parquet(trust) {
+    const data = await asOneFile(trust, "parquet", store);
+    const times = await inTurn(rounds, { cold: () => cold(NAME, trust), oneFile: () => cold(NAME, data) });
+    printRatio("One Parquet file", times.oneFile, times.cold, "the cold run");
+    await seconds(peer(NAME, trust));
+    await checkWeekly();
+  },
+  async rerun(trust) {
+    const { dir, change } = changeable(trust);
+    await seconds(cold(NAME, dir));
+    const times = await inTurn(rounds, {
+      oneSchool: () => change().then(() => rollcall(NAME, dir)),
+      peer: () => peer(NAME, dir),
+      unchanged: () => rollcall(NAME, dir),
+    });
+    printTime(`DuckDB, ${NAME}`, times.peer);
+    printRatio("Nothing changed", times.unchanged, times.peer, "DuckDB");
+    printRatio("One school changed", times.oneSchool, times.peer, "DuckDB");
+    await checkWeekly();
+  },
+  async memory(trust) {
+    printFigure("Peak memory", await gigabytes(cold(NAME, trust)), "GB");
+    printFigure("Peak memory, DuckDB", await gigabytes(peer("attendance-facts", trust)), "GB");
+  },
+  async "csv-memory"(trust) {
+    printFigure("Peak memory, one CSV file", await gigabytes(cold(NAME, await asOneFile(trust, "csv", store))), "GB");
+  },
+  async queue() {
+    const chain = (length: number) => (): string[] => {
+      process.env.CHAIN_LENGTH = String(length);
+      return cold("bench/chain.ts", scratch);
+    };
+    const { long, short } = await inTurn(rounds, { long: chain(CHAIN + 1), short: chain(1) });
+    printFigure("Queue overhead", (1000 * median(long.map((time, round) => time - short[round]))) / CHAIN, "ms a task");
+  },
+  async large(trust) {
+    const large = await trustOf(90, store);
+    const times = await inTurn(Math.min(rounds, 3), { cold: () => cold(NAME, trust), large: () => cold(NAME, large) });
+    printRatio("90 schools", times.large, times.cold, "the cold run");
+    printFigure("Peak memory, 90 schools", await gigabytes(cold(NAME, large)), "GB");
+    await seconds(peer(NAME, large));
+    await checkWeekly();
+  },
+};
+const SLOW = ["csv", "csv-memory", "large"];
+
+const program = new Command("npm run bench --")
+  .addArgument(
+    new Argument("[cases...]", `what to measure (default: all but ${SLOW.join(", ")})`).choices(Object.keys(CASES)),
+  )
   .option("--rounds <n>", "times to run each case", positiveNumber, 5)
-  .option("--data <dir>", "a trust to use in place of a generated one; it is copied, not changed", typedPath)
-  .option("--large", "also 90 schools, and one CSV file: some minutes and 8 GB of disk")
-  .parse()
-  .opts<{ rounds: number; data?: string; large?: boolean }>();
+  .option("--data <dir>", "a trust to use in place of a generated one; it is not changed", typedPath)
+  .option("--keep <dir>", "where to keep generated data for the next time (default: nowhere)", typedPath)
+  .option("--large", "every case: some minutes and 8 GB of disk")
+  .parse();
+const { rounds, data, keep, large } = program.opts<{ rounds: number; data?: string; keep?: string; large?: boolean }>();
+// What is made from a trust of one's own is kept apart from what is made from the generated one.
+const store = join(keep ?? scratch, data ? encodeURIComponent(data) : "");
+const chosen =
+  program.args.length > 0 ? program.args : Object.keys(CASES).filter((name) => large || !SLOW.includes(name));
 
-async function trustOf(schools: number): Promise<string> {
-  const dir = join(scratch, `trust-${schools}`);
-  await seconds(generate(NAME, dir, "--schools", String(schools), "--pupils", "1100", "--shuffled"));
-  return dir;
-}
-
-/** The same rows in one file, with the schools mixed. */
-async function asOneFile(trust: string, extension: string): Promise<string> {
-  const dir = emptied(join(scratch, extension));
-  for (const name of readdirSync(trust)) if (name !== FACT) symlinkSync(join(trust, name), join(dir, name));
-  const rows = `FROM read_parquet(${quote(join(trust, FACT, "*/*.parquet"))}, hive_partitioning = false) ORDER BY attendancesessionkey`;
-  await duck.run(`COPY (${rows}) TO ${quote(join(dir, `${FACT}.${extension}`))}`);
-  return dir;
-}
-
-/** Returns a function that swaps one school's file between two versions, so that each call is a real change. */
-async function changerOf(trust: string): Promise<() => void> {
-  const file = join(
-    trust,
-    FACT,
-    readdirSync(join(trust, FACT), { recursive: true, encoding: "utf8" }).find((path) => path.endsWith(".parquet"))!,
-  );
-  const corrected = join(scratch, "corrected.parquet");
-  await duck.run(
-    `COPY (FROM read_parquet(${quote(file)}, hive_partitioning = false) WHERE "Date" <> '2024-09-12') TO ${quote(corrected)}`,
-  );
-  const versions = [readFileSync(corrected), readFileSync(file)];
-  return () => writeFileSync(file, versions.reverse()[1], { flush: true });
-}
-
-console.log(`${hardware()}. Medians of ${options.rounds} rounds.\n`);
-const trust = options.data ? join(scratch, "trust") : await trustOf(9);
-if (options.data) cpSync(options.data, trust, { recursive: true });
-const [oneFile, change] = [await asOneFile(trust, "parquet"), await changerOf(trust)];
+console.log(`${hardware()}. Medians of ${rounds} rounds.`);
+const trust = data ?? (await trustOf(9, store));
+// Neither the build of Rollcall nor the first reading of the files from disk is timed.
 await seconds(cold(NAME, trust));
-await seconds(peer(NAME, trust));
-await checkAgreement("fact_attendance_weekly", "organisationkey, year_group, week_start");
-
-const chain = (length: number): string[] => (
-  (process.env.CHAIN_LENGTH = String(length)),
-  cold("bench/chain.ts", scratch)
-);
-const times = await inTurn(options.rounds, {
-  peer: () => peer(NAME, trust),
-  cold: () => cold(NAME, trust),
-  unchanged: () => rollcall(NAME, trust),
-  oneSchool: () => (change(), rollcall(NAME, trust)),
-  oneFile: () => cold(NAME, oneFile),
-  longChain: () => chain(CHAIN + 1),
-  shortChain: () => chain(1),
-});
-printFigure("DuckDB, weekly table only", median(times.peer), "s");
-printRatio("Cold run, all tables", times.cold, times.peer, "DuckDB");
-printRatio("Nothing changed", times.unchanged, times.peer, "DuckDB");
-printRatio("One school changed", times.oneSchool, times.peer, "DuckDB");
-printRatio("One Parquet file", times.oneFile, times.cold, "the cold run");
-printFigure(
-  "Queue overhead",
-  (1000 * median(times.longChain.map((time, round) => time - times.shortChain[round]))) / CHAIN,
-  "ms a task",
-);
-const memory = await gigabytes(cold(NAME, trust));
-printFigure("Peak memory", memory, "GB");
-printFigure("Peak memory, DuckDB", await gigabytes(peer(NAME, trust)), "GB");
-
-if (options.large) {
-  const [large, csv] = [await trustOf(90), await asOneFile(trust, "csv")];
-  const more = await inTurn(3, {
-    cold: () => cold(NAME, trust),
-    large: () => cold(NAME, large),
-    csv: () => cold(NAME, csv),
-  });
-  printRatio("90 schools", more.large, more.cold, "the cold run");
-  printRatio("One CSV file", more.csv, more.cold, "the cold run");
-  const largeMemory = await gigabytes(cold(NAME, large));
-  printFigure("Peak memory, 90 schools", largeMemory, `GB  ${(largeMemory / memory).toFixed(2)}× that of 9`);
-  printFigure("Peak memory, one CSV file", await gigabytes(cold(NAME, csv)), "GB");
+for (const name of chosen) {
+  console.log();
+  await CASES[name](trust);
 }
