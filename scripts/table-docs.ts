@@ -11,11 +11,12 @@ const markdownTable = (head: string[], rows: string[][]): string =>
 
 const code = (text: string): string => text && `\`${text}\``;
 
-function tableSection({ name, grain, key, partitionBy, columns }: Table): string {
+function tableSection({ name, grain, key, partitionBy, personal, columns }: Table): string {
   const facts = [
     `One row per ${grain}.`,
     key.length > 0 && `Key: ${key.map(code).join(", ")}.`,
     partitionBy && `Partitioned by ${code(partitionBy)}.`,
+    personal && "**Its rows identify people.**",
   ];
   const rows = Object.entries(columns).map(([column, [type, meaning]]) => [code(column), type, meaning]);
   return `## ${name}\n\n${facts.filter(Boolean).join(" ")}\n\n${markdownTable(["Column", "Type", "Meaning"], rows)}`;
