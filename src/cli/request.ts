@@ -61,6 +61,7 @@ export function requestFor(loaded: Loaded, options: RunOptions): RunRequest {
     waitSeconds: options.wait,
     warehouse,
     only,
+    downstream: options.downstream,
     trigger,
     force,
     unattended,

@@ -14,6 +14,7 @@ export async function retry(id: string, options: RunOptions): Promise<void> {
     ...options,
     ...settingsOf(run),
     only: run.only,
+    downstream: options.downstream || run.downstream,
     destinations: run.deliver,
     trigger: `retry of ${run.id}`,
   });

@@ -47,6 +47,7 @@ const runRecord = z.object({
   mapFile: z.string().optional(),
   /** The task that it stopped at, publishing nothing. */
   only: z.string().optional(),
+  downstream: z.boolean().optional(),
   isSample: z.boolean(),
   params: z.record(z.string(), z.string()),
   today: z.string().optional(),

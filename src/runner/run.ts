@@ -84,7 +84,7 @@ function endOf({ errors, version, only, deliveries = [] }: RunRecord, signal: Ab
 }
 
 function newRecord(
-  { loaded, dataDir, mapFile, only, isSample, params, trigger, unattended, deliver }: RunRequest,
+  { loaded, dataDir, mapFile, only, downstream, isSample, params, trigger, unattended, deliver }: RunRequest,
   executor: Executor,
   lease: Lease,
 ): RunRecord {
@@ -102,6 +102,7 @@ function newRecord(
     dataDir,
     mapFile,
     only,
+    downstream,
     isSample,
     params,
     tasks: loaded.steps.map(({ name, after }) => ({ name, after, jobs: [] })),

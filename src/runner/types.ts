@@ -14,6 +14,8 @@ export interface RunRequest extends DataFolder {
   mapFile?: string;
   /** Stops at this task, which is the last of `loaded.steps`, and publishes nothing. */
   only?: string;
+  /** The pipelines that read from this one are to follow it. */
+  downstream?: boolean;
   deliver: Destination[];
   force: boolean;
   trigger: string;

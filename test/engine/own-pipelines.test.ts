@@ -150,6 +150,9 @@ test("--downstream runs readers in order, on one version, with parameters bound 
     code: 1,
     stderr: expect.stringMatching(/middle is not run, because base did not.*apex is not run.*rows.csv, row 2: /s),
   });
+  write(place.dir, { "data/base/rows.csv": "n\n4\n" });
+  await place.succeed("retry", "base");
+  expect(await numbersIn(place, "apex")).toEqual([40]);
 });
 
 test("a table in parts is written by each partition, sorted, and refuses a key that parts could share", async () => {
