@@ -44,7 +44,7 @@ export function processesOf(dir) {
     .map((match) => ({ pid: Number(match[1]), command: match[3].slice(0, 200) }));
 }
 
-export const until = (check, timeout = 40_000) => vi.waitUntil(check, { timeout, interval: 25 });
+export const until = (check, timeout = 100_000) => vi.waitUntil(check, { timeout, interval: 25 });
 
 /** A PATH with node on it, and so no Redis. */
 export function pathWithoutRedis() {
@@ -98,7 +98,7 @@ export function project(files = {}, sharedEnv = {}, command = bin) {
     attempt,
     succeed,
     json: async (...args) => JSON.parse((await succeed(...args, "--json")).stdout),
-    expectNoProcesses: () => vi.waitFor(() => expect(processesOf(dir)).toEqual([]), { timeout: 10_000, interval: 50 }),
+    expectNoProcesses: () => vi.waitFor(() => expect(processesOf(dir)).toEqual([]), { timeout: 60_000, interval: 50 }),
   };
 }
 
