@@ -3,10 +3,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Redis, type RedisOptions } from "ioredis";
 import { InputError } from "../support/errors.ts";
 import { type Monitor, startMonitor } from "./monitor.ts";
-import { type PrivateRedis, joinPrivateRedis } from "./private-redis.ts";
+import { PRIVATE_REDIS, type PrivateRedis, joinPrivateRedis } from "./private-redis.ts";
 import { causeOf, describeRefusal, isRefusal, tryWriting } from "./refusal.ts";
 
+/** How long to keep trying a server that turns connections away, and how long to wait for one that is only slow. */
 const CONNECT_MS = 3000;
+export const ANSWER_MS = 10_000;
 const BACK_OFF_MS = 1000;
 /** A server may refuse these and still be of use. */
 const INCIDENTAL = ["client", "info", "hello", "auth"];
@@ -32,7 +34,7 @@ export async function connect(
 ): Promise<Connection | undefined> {
   if (redis) return ready(new Redis(redis, { ...clientOptions(), ...tlsOptions(redis) }), describe(redis));
   const own = await joinPrivateRedis(warehouse, mayStart);
-  return own && ready(new Redis({ ...clientOptions(), path: own.socket }), "the warehouse's private Redis", own);
+  return own && ready(new Redis({ ...clientOptions(), path: own.socket }), PRIVATE_REDIS, own);
 }
 
 export async function requireConnection(location: QueueLocation): Promise<Connection> {
@@ -49,7 +51,7 @@ function clientOptions(): RedisOptions {
   let refusedAt = 0;
   return {
     maxRetriesPerRequest: null,
-    connectTimeout: CONNECT_MS,
+    connectTimeout: ANSWER_MS,
     retryStrategy: (times) => (Date.now() - refusedAt < BACK_OFF_MS ? BACK_OFF_MS : Math.min(times * 50, 500)),
     reconnectOnError({ message, command }: Error & { command?: { name: string } }) {
       if (message.startsWith("NOSCRIPT") || INCIDENTAL.includes(command?.name ?? "")) return false;
@@ -68,7 +70,7 @@ function tlsOptions(url: string): RedisOptions {
 const describe = (url: string): string => `Redis at ${new URL(url).host}`;
 
 async function ready(client: Redis, description: string, own?: PrivateRedis): Promise<Connection> {
-  let lastError: unknown = "no answer";
+  let lastError: unknown;
   let report = (error: unknown): void => void (lastError = error);
   client.on("error", (error) => (lastError = error));
   client.on("reconnecting", () => void own?.ensure().catch((error) => report(error)));
@@ -78,8 +80,10 @@ async function ready(client: Redis, description: string, own?: PrivateRedis): Pr
     own?.leave();
   };
   try {
-    const answers = await within(CONNECT_MS, Promise.all([client.info("memory"), tryWriting(client)]));
-    if (!answers) throw lastError;
+    const asking = Promise.all([client.info("memory"), tryWriting(client)]);
+    const answers =
+      (await within(CONNECT_MS, asking)) ?? (await within(lastError ? 0 : ANSWER_MS - CONNECT_MS, asking));
+    if (!answers) throw lastError ?? new Error("no answer");
     checkKeepsJobs(answers[0], description);
   } catch (error) {
     leave();

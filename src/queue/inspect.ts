@@ -1,7 +1,8 @@
 import { messageOf } from "../support/errors.ts";
-import { type Connection, type QueueLocation, connect, within } from "./connection.ts";
+import { ANSWER_MS, type Connection, type QueueLocation, connect, within } from "./connection.ts";
 import { presentOn } from "./presence.ts";
 import { TASKS, schedulesQueueName, taskQueue } from "./queues.ts";
+import { describeError } from "./refusal.ts";
 
 export type QueueStatus =
   | { isUp: true; redis: string; counts: Record<string, number>; workers: string[]; servers: string[] }
@@ -16,10 +17,15 @@ export async function inspectQueue(connection: Connection, warehouse: string): P
     presentOn(connection, TASKS),
     presentOn(connection, schedulesQueueName(warehouse)),
   ]);
-  const [counts, workers = [], servers = []] = (await within(3000, answers.catch(connection.report))) ?? [];
-  await within(500, tasks.close());
-  if (!counts) return { isUp: false, reason: connection.outage() ?? `${connection.description} is not answering.` };
-  return { isUp: true, redis: connection.description, counts, workers, servers };
+  try {
+    const [counts, workers = [], servers = []] = (await within(ANSWER_MS, answers)) ?? [];
+    if (counts) return { isUp: true, redis: connection.description, counts, workers, servers };
+    return { isUp: false, reason: connection.outage() ?? `${connection.description} is not answering.` };
+  } catch (error) {
+    return { isUp: false, reason: describeError(connection.description, error) };
+  } finally {
+    await within(500, tasks.close().catch(connection.report));
+  }
 }
 
 /** Looks at the queue without starting one. `before` may use the connection first. A Redis that is down is no error. */
@@ -31,7 +37,7 @@ export async function queueStatus(
   try {
     connection = await connect(location, { mayStart: false });
     if (!connection) return { isUp: false, reason: "Nothing is using this warehouse's private Redis." };
-    await within(3000, before?.(connection) ?? Promise.resolve());
+    await within(ANSWER_MS, before?.(connection) ?? Promise.resolve());
     return await inspectQueue(connection, location.warehouse);
   } catch (error) {
     return { isUp: false, reason: messageOf(error) };

@@ -1,7 +1,7 @@
 import type { Redis } from "ioredis";
 import { formatDuration } from "../support/text.ts";
 import { notTooOften } from "./repeats.ts";
-import { causeOf, describeRefusal, isRefusal, tryWriting } from "./refusal.ts";
+import { causeOf, describeError, describeRefusal, isRefusal, tryWriting } from "./refusal.ts";
 
 const TICK_MS = 1000;
 // Counted in ticks, so that time which this process spent busy or suspended is not held against Redis.
@@ -70,8 +70,7 @@ export function startMonitor(client: Redis, description: string, onTick: () => v
     outage: () => outage?.message,
     wasOutSince: (time) => outage !== undefined || recoveredAt >= time,
     report(error) {
-      if (outage) return;
-      tellError(isRefusal(error) ? describeRefusal(redis, error) : `The queue reported an error: ${causeOf(error)}.`);
+      if (!outage) tellError(describeError(redis, error));
     },
     listen: (listener) => void listeners.push(listener),
     stop() {

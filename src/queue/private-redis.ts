@@ -8,7 +8,9 @@ import { digest, realPath, runtimeDir } from "../support/files.ts";
 import { acquireLease } from "../support/lease.ts";
 import { spawnTethered } from "../support/tether.ts";
 
-const START_MS = 5000;
+const START_MS = 30_000;
+
+export const PRIVATE_REDIS = "the warehouse's private Redis";
 
 export interface PrivateRedis {
   socket: string;
@@ -20,7 +22,7 @@ export interface PrivateRedis {
   leave(): void;
 }
 
-function findRedisServer(): string | undefined {
+export function findRedisServer(): string | undefined {
   const dirs = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
   return ["redis-server", "valkey-server"]
     .flatMap((name) => dirs.map((dir) => join(dir, name)))

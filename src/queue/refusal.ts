@@ -33,3 +33,6 @@ export function describeRefusal(redis: string, error: unknown): string {
   const remedy = REMEDIES.find(([pattern]) => pattern.test(cause))?.[1] ?? "See its log";
   return `${redis} refuses the queue's commands (${cause}). ${remedy}.`;
 }
+
+export const describeError = (redis: string, error: unknown): string =>
+  isRefusal(error) ? describeRefusal(redis, error) : `The queue reported an error: ${causeOf(error)}.`;

@@ -81,7 +81,9 @@ describe.runIf(tools.redis)("a Redis", () => {
   test("that refuses only the queue's own keys gives that as the reason", async () => {
     const redis = await ownRedis();
     await redis.client.set("bull:rollcall-tasks:wait", "not a list");
-    const queue = await working(await open(redis.url), 3000);
+    const connection = await open(redis.url);
+    expect(await inspectQueue(connection, "w")).toEqual({ isUp: false, reason: expect.stringContaining("WRONGTYPE") });
+    const queue = await working(connection, 3000);
     await until(() => queue.said.some((line) => line.includes("WRONGTYPE")));
     await expect(queue.execute()).rejects.toThrow("WRONGTYPE");
     await queue.stop();
