@@ -59,6 +59,14 @@ describe.concurrent("a folder that is being written", () => {
     );
   });
 
+  test.each([
+    ["a source is not found by its name", { ...NAMED, pupils: { name: "dim_Pupil", columns: {} } }, {}],
+    ["there is a mapping file", NAMED, { "rollcall.yaml": "" }],
+  ])("is watched all through where %s", async (_, sources, files) => {
+    const dir = write(scratch(), { "fact_Marks.csv": "x", "north/.roll.csv.Xk3a9Q": "", ...files });
+    await expect(wait(dir, { sources, waitSeconds: 0.2 }).settled).rejects.toThrow("north/.roll.csv.Xk3a9Q is");
+  });
+
   test("may be one file, whose draft lies beside it", async () => {
     const dir = write(scratch(), { "export.zip": "x", ".other.zip.Xk3a9Q": "" });
     expect((await wait(join(dir, "export.zip")).settled).warnings).toEqual([]);

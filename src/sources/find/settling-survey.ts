@@ -4,7 +4,7 @@ import type { SourceSpec } from "../../dag/source.ts";
 import { plainName } from "../layout/names.ts";
 import { SAMPLE_FOLDER } from "./find.ts";
 
-const DATA = /\.(parquet|pq|xls[xm]|csv|tsv|psv|tab|txt|jsonl|ndjson|json|gz|zip)$/i;
+const DATA = /\.(parquet|pq|xls[xmb]?|ods|csv|tsv|psv|tab|txt|jsonl|ndjson|json|gz|zip)$/i;
 
 /** How tools name a file until it is whole. The group is the name that it will have. */
 const DRAFTS = [
@@ -28,17 +28,20 @@ export interface Seen {
 }
 
 /** The files whose writing bears on some sources: their own, drafts, and hidden ones, which may be drafts. */
-export function survey(data: string, sources: SourceSpec[]): Seen[] {
+export function survey(data: string, sources: SourceSpec[], mapFile?: string): Seen[] {
   if (sources.length === 0) return [];
   if (!statOf(data)?.isDirectory()) {
     const drafts = entriesOf(dirname(data)).filter((entry) => draftOf(entry) === basename(data));
     return [data, ...drafts.map((entry) => join(dirname(data), entry))].flatMap((path) => visit(path, [], true));
   }
   const entries = entriesOf(data).filter((entry) => entry !== SAMPLE_FOLDER);
-  const names = sources.map(({ name }) => plainName(name ?? ""));
-  const own = entries.filter((entry) => names.some((name) => plainName(entry).includes(name)));
-  // Where the sources go by name, the other tables of a busy lake are no reason to wait.
-  const watched = own.length > 0 ? entries.filter((entry) => own.includes(entry) || isDraft(entry)) : entries;
+  const isOf = (entry: string, { name }: SourceSpec): boolean => plainName(entry).includes(plainName(name ?? ""));
+  const own = entries.filter((entry) => sources.some((source) => isOf(entry, source)));
+  const isMapped = Boolean(mapFile) || entries.some((entry) => /^rollcall\.ya?ml$/i.test(entry));
+  const isByName =
+    own.length > 0 && sources.every((source) => source.optional || own.some((entry) => isOf(entry, source)));
+  // Where the sources are found by name, the other tables of a busy lake are no reason to wait.
+  const watched = isByName && !isMapped ? entries.filter((entry) => own.includes(entry) || isDraft(entry)) : entries;
   return watched.flatMap((entry) => visit(join(data, entry), []));
 }
 

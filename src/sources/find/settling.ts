@@ -20,6 +20,8 @@ export interface Settled {
 
 interface Waiting {
   waitSeconds: number;
+  /** A mapping file can make any file a source's. */
+  mapFile?: string;
   signal?: AbortSignal;
   say(message: string): void;
 }
@@ -28,15 +30,15 @@ interface Waiting {
 export async function waitForSources(
   data: string,
   sources: Record<string, SourceSpec>,
-  { waitSeconds, signal, say }: Waiting,
+  { waitSeconds, mapFile, signal, say }: Waiting,
 ): Promise<Settled> {
-  const look = (): Seen[] => survey(data, Object.values(sources));
+  const look = (): Seen[] => survey(data, Object.values(sources), mapFile);
   const deadline = Date.now() + waitSeconds * 1000;
   let seen = look();
   let quietAt = seen.reduce((latest, file) => Math.max(latest, quietFrom(file)), 0);
   let moved: Seen | undefined;
 
-  for (let hasSaid = false; ; ) {
+  for (let hasSaid = false; ;) {
     const unfinished = seen.find((file) => file.becomes !== undefined && !isLeftover(file));
     const sign = unfinished ?? moved;
     if (sign) {
