@@ -8,25 +8,31 @@ export type Tables = (name: string) => DataFrame;
 
 type Value = number | null;
 
-export type Chart = { title: string; caption?: string; unit?: string } & (
+export type Chart = {
+  title: string;
+  caption?: string;
+  unit?: string;
+  /** What the labels or columns are, such as "Week of". It heads them in the chart's table of values. */
+  labelHeading?: string;
+} & (
   | {
       kind: "line" | "bar" | "horizontal-bar";
       labels: string[];
       /** A `muted` series is background for the others, such as last year. */
       series: { name: string; values: Value[]; muted?: boolean }[];
-      /** What the labels are, such as "Week of". It heads their column in the chart's table of values. */
-      labelHeading?: string;
       /** The positions of the labels whose bars stand out. The other bars are muted. */
       highlight?: number[];
     }
   | { kind: "spread"; points: { label: string; value: number; low: number; high: number }[] }
-  | { kind: "heatmap"; columns: string[]; rows: string[]; values: Value[][]; worst: "low" | "high" }
+  | { kind: "heatmap"; columns: string[]; rows: string[]; values: Value[][]; worst: "low" | "high";
+ /** A value that is neither good nor bad. Those either side of it get different colours. */
+ centre?: number }
 );
 
 export type Figure = { label: string; value: string; detail?: string; tone?: "good" | "bad" };
 
-/** A table's cell. Numbers in plain text sort as numbers; anything else that has an order gives it as `value`. */
-export type Cell = string | { text: string; value: string | number | null };
+/** A table's cell. A number may be plain text. `value` is what is sorted and downloaded, unless `order` sorts it. */
+export type Cell = string | { text: string; value: string | number | null; order?: number };
 
 export type Block =
   | Chart

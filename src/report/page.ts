@@ -5,20 +5,22 @@ import { dirname, join } from "node:path";
 import type { Report, Section } from "../dag/answers.ts";
 import { buildDir } from "../project/paths.ts";
 import { html, trusted } from "../support/html.ts";
+import { plural } from "../support/text.ts";
 import type { Manifest } from "../warehouse/manifest.ts";
 
 /** Marks a file as one that a newer report may replace. */
 export const REPORT_MARK = '<meta name="generator" content="Rollcall report" />';
 
 /** One file that needs no network: the figures for every choice of selectors, the chart library and the code to draw them. */
-export function reportPage(report: Report, { publishedAt, run, isSample }: Manifest): string {
+export function reportPage(report: Report, { publishedAt, run, isSample, warnings }: Manifest): string {
   const selectors = report.selectors ?? [];
   const combinations = selectors.reduce<number[][]>(
     (all, { options }) => all.flatMap((chosen) => options.map((_, i) => [...chosen, i])),
     [[]],
   );
+  const opening = warningsSection(report.warnings ?? warnings ?? []);
   const pages: Record<string, Section[]> = Object.fromEntries(
-    combinations.map((chosen) => [chosen.join(), report.page(...chosen)]),
+    combinations.map((chosen) => [chosen.join(), [...opening, ...report.page(...chosen)]]),
   );
   const rounded = (_: string, value: unknown): unknown =>
     typeof value === "number" ? Number(value.toFixed(4)) : value;
@@ -31,10 +33,10 @@ export function reportPage(report: Report, { publishedAt, run, isSample }: Manif
     new Date(publishedAt),
   );
   const controls = selectors.map(
-    ({ label, options }) =>
+    ({ label, name = label.toLowerCase().replaceAll(" ", "-"), options }) =>
       html`<label
-        >${label}<select>
-          ${options.map((option) => html`<option>${option}</option>`)}
+        >${label}<select name="${name}">
+          ${options.map((option) => html`<option value="${option}">${option}</option>`)}
         </select></label
       >`,
   );
@@ -51,7 +53,7 @@ export function reportPage(report: Report, { publishedAt, run, isSample }: Manif
         />
         <link rel="icon" href="data:," />
         <title>${report.title}</title>
-        ${trusted(`<style>${readFileSync(join(buildDir, "style.css"), "utf8")}</style>`)}
+        ${trusted(`<style>${readFileSync(join(buildDir, "report.css"), "utf8")}</style>`)}
       </head>
       <body>
         <header>
@@ -59,12 +61,18 @@ export function reportPage(report: Report, { publishedAt, run, isSample }: Manif
             <h1>${report.title}</h1>
             <span class="quiet">Figures published on ${date} (run ${run})</span>
           </div>
-          <nav>${controls}</nav>
+          ${controls.length > 0 && html`<nav aria-label="Choose what to show">${controls}</nav>`}
+          ${isSample && html`<p class="banner">This is the synthetic sample. None of it describes real people or places.</p>`}
         </header>
-        ${isSample && html`<p class="banner">This is the synthetic sample. None of it describes real people or places.</p>`}
         <main><noscript>This report needs JavaScript to draw itself. Open it in a web browser.</noscript></main>
         ${trusted(`<script type="application/json" id="pages">${data}</script>`)}
         ${scripts.map((script) => trusted(`<script>${script}</script>`))}
       </body>
     </html>`.markup;
+}
+
+function warningsSection(notes: string[]): Section[] {
+  if (notes.length === 0) return [];
+  const title = `${plural(notes.length, "warning")} from the run that made these figures`;
+  return [{ heading: "The state of the data", blocks: [{ kind: "notes", tone: "warning", title, notes }] }];
 }

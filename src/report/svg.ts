@@ -1,18 +1,25 @@
-import { init } from "echarts";
+import { format, init } from "echarts";
 import type { Chart } from "../dag/answers.ts";
-import { chartHeight, chartOption } from "./chart.ts";
+import { drawingOf } from "./chart.ts";
 
-const TITLE_HEIGHT = 36;
+const WIDTH = 900;
+const MARGIN = 16;
+const TITLE_HEIGHT = 40;
+const LEGEND_HEIGHT = 28;
 
 /** A chart as an image that any browser or document opens. */
 export function chartSvg(chart: Chart): string {
-  const drawn = init(null, null, { renderer: "svg", ssr: true, width: 900, height: chartHeight(chart) + 120 });
-  const title = { text: chart.title, left: 8, top: 6 };
+  const { option, height } = drawingOf(chart, WIDTH - 2 * MARGIN, format.getTextRect);
+  const hasLegend = "series" in chart && chart.series.length > 1;
+  const above = TITLE_HEIGHT + (hasLegend ? LEGEND_HEIGHT : 0);
+  const { left, right, top, bottom } = option.grid as Record<string, number>;
+  const drawn = init(null, null, { renderer: "svg", ssr: true, width: WIDTH, height: above + height + MARGIN });
   drawn.setOption({
-    ...chartOption(chart),
+    ...option,
     backgroundColor: "#fff",
-    title,
-    grid: { left: 16, right: 56, top: TITLE_HEIGHT + 12, bottom: 16 },
+    title: { text: chart.title, left: 8, top: 6 },
+    legend: { show: hasLegend, left: 8, top: TITLE_HEIGHT },
+    grid: { left: left + MARGIN, right: right + MARGIN, top: top + above, bottom: bottom + MARGIN },
   });
   const svg = drawn.renderToSVGString();
   drawn.dispose();
