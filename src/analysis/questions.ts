@@ -22,14 +22,16 @@ export function answerUnprompted(
 
   const chosen = Object.entries(prompts).map(([name, prompt]) => {
     const offered = prompt.choices(tables);
-    if (given[name]) return [name, matching(name, prompt, offered, given[name])];
+    if (given[name])
+      return [name, matching(name, prompt, offered, prompt.resolve?.(given[name], tables) ?? given[name])];
     // An empty value may be an unset shell variable, which must not widen the answer.
     if (given[name] === undefined) {
       const usual = prompt.default?.(offered, tables);
       if (usual !== undefined) note(`${prompt.label}: ${usual}. For another, add --param ${name}=…`);
       if (usual !== undefined || prompt.optional) return [name, usual === undefined ? [] : [usual]];
     }
-    if (offered.length === 0) throw new InputError(`The published tables have nothing to answer ${question.name} with.`);
+    if (offered.length === 0)
+      throw new InputError(`The published tables have nothing to answer ${question.name} with.`);
     throw new UsageError(`${question.name} needs --param ${name}=…: ${prompt.label}. ${offer(offered)}`);
   });
   return question.answer(tables, Object.fromEntries(chosen), note);
@@ -42,7 +44,8 @@ function matching(name: string, { many }: Prompt, offered: string[], typed: stri
   const splits = many ? [[typed], typed.split(",")] : [];
   const texts = splits.find((pieces) => pieces.every(find)) ?? (many ? typed.split(";") : [typed]);
   const unknown = texts.find((text) => !find(text));
-  if (unknown !== undefined) throw new UsageError(`${unknown} is not a choice for ${name}. ${suggest(unknown, offered)}`);
+  if (unknown !== undefined)
+    throw new UsageError(`${unknown} is not a choice for ${name}. ${suggest(unknown, offered)}`);
   return texts.map((text) => find(text)!);
 }
 

@@ -1,7 +1,7 @@
 // How a pipeline declares its report, workbook and named questions. Everything is plain text and numbers, never markup.
 import type { DataFrame } from "nodejs-polars";
 import type { z } from "zod";
-import type { Source, SourceSpec } from "./source.ts";
+import type { ColumnSpec, Source } from "./source.ts";
 
 /** Reads one of the pipeline's published tables. */
 export type Tables = (name: string) => DataFrame;
@@ -24,9 +24,15 @@ export type Chart = {
       highlight?: number[];
     }
   | { kind: "spread"; points: { label: string; value: number; low: number; high: number }[] }
-  | { kind: "heatmap"; columns: string[]; rows: string[]; values: Value[][]; worst: "low" | "high";
- /** A value that is neither good nor bad. Those either side of it get different colours. */
- centre?: number }
+  | {
+      kind: "heatmap";
+      columns: string[];
+      rows: string[];
+      values: Value[][];
+      worst: "low" | "high";
+      /** A value that is neither good nor bad. Those either side of it get different colours. */
+      centre?: number;
+    }
 );
 
 export type Figure = { label: string; value: string; detail?: string; tone?: "good" | "bad" };
@@ -63,7 +69,7 @@ export interface Sheet {
   note?: string;
   rows: DataFrame;
   /** Excel's number formats by column name, such as `0.0%`. */
-  formats?: Record<string, string>;
+  formats?: Record<string, string | undefined>;
 }
 
 /** What a report or workbook knows besides the tables. */
@@ -72,13 +78,22 @@ export interface ReportContext<Params = Record<string, unknown>> {
   params: Params;
   /** Whether a table was published. Older versions may lack the newer tables. */
   has(table: string): boolean;
-  /** The run that published the tables. `warnings` is undefined where that run's are no longer known. */
-  run: { id: string; publishedAt: string; isSample: boolean; params: Record<string, unknown>; warnings?: string[] };
+  /** The run that published the tables. */
+  run: {
+    id: string;
+    publishedAt: string;
+    isSample: boolean;
+    params: Record<string, unknown>;
+    /** Undefined for a version from before they were kept. */
+    warnings?: string[];
+    /** Those of the warnings that would have held an unattended run. */
+    holds?: string[];
+  };
 }
 
 export interface WorkbookContext<Params = Record<string, unknown>> extends ReportContext<Params> {
-  /** Reads from the run's data folder as it is now. What it reads is not in the warehouse, so the file is made private. */
-  openSource(spec: SourceSpec): Promise<Source>;
+  /** Opens a source as it is now, with columns that a run never reads. Only its owner can then read the workbook. */
+  openSource(name: string, extra: Record<string, ColumnSpec>): Promise<Source>;
   /** Says something to whoever asked for the workbook. */
   warn(message: string): void;
 }
@@ -89,6 +104,8 @@ export interface Prompt {
   many?: boolean;
   /** The choice to take when none is given. */
   default?(choices: string[], tables: Tables): string | undefined;
+  /** The choice that some other text stands for, as a key does for a name. */
+  resolve?(typed: string, tables: Tables): string | undefined;
   /** It may be left out, and then nothing is chosen. */
   optional?: boolean;
 }

@@ -24,7 +24,12 @@ function show(complaints: string[] = []): void {
   main.replaceChildren(
     ...complaints.map((text) => element("p", { class: "banner", role: "alert" }, text)),
     ...sections.map(({ heading, blocks }) =>
-      element("section", {}, element("h2", {}, heading), blocks.map((block) => renderBlock(block, drawables))),
+      element(
+        "section",
+        {},
+        element("h2", {}, heading),
+        blocks.map((block) => renderBlock(block, drawables)),
+      ),
     ),
   );
   draw();

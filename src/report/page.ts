@@ -11,6 +11,8 @@ import type { Manifest } from "../warehouse/manifest.ts";
 /** Marks a file as one that a newer report may replace. */
 export const REPORT_MARK = '<meta name="generator" content="Rollcall report" />';
 
+export const SAMPLE_NOTICE = "This is the synthetic sample. None of it describes real people or places.";
+
 /** One file that needs no network: the figures for every choice of selectors, the chart library and the code to draw them. */
 export function reportPage(report: Report, { publishedAt, run, isSample, warnings }: Manifest): string {
   const selectors = report.selectors ?? [];
@@ -23,7 +25,7 @@ export function reportPage(report: Report, { publishedAt, run, isSample, warning
     combinations.map((chosen) => [chosen.join(), [...opening, ...report.page(...chosen)]]),
   );
   const rounded = (_: string, value: unknown): unknown =>
-    typeof value === "number" ? Number(value.toFixed(4)) : value;
+    typeof value === "number" ? Number(Math.abs(value) < 1 ? value.toPrecision(5) : value.toFixed(4)) : value;
   const data = JSON.stringify(pages, rounded).replaceAll("<", "\\u003c");
 
   const echarts = join(dirname(createRequire(import.meta.url).resolve("echarts")), "echarts.min.js");
@@ -62,7 +64,7 @@ export function reportPage(report: Report, { publishedAt, run, isSample, warning
             <span class="quiet">Figures published on ${date} (run ${run})</span>
           </div>
           ${controls.length > 0 && html`<nav aria-label="Choose what to show">${controls}</nav>`}
-          ${isSample && html`<p class="banner">This is the synthetic sample. None of it describes real people or places.</p>`}
+          ${isSample && html`<p class="banner">${SAMPLE_NOTICE}</p>`}
         </header>
         <main><noscript>This report needs JavaScript to draw itself. Open it in a web browser.</noscript></main>
         ${trusted(`<script type="application/json" id="pages">${data}</script>`)}

@@ -11,8 +11,11 @@ export const percent = (value: Value, digits = 1): string => (value == null ? "�
 
 export const whole = (value: Value): string => (value == null ? "–" : formatCount(Math.round(value)));
 
-export const signed = (value: Value, digits = 1): string =>
-  value == null ? "–" : `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(digits)}`;
+export function signed(value: Value, digits = 1): string {
+  if (value == null) return "–";
+  const size = Math.abs(value).toFixed(digits);
+  return Number(size) === 0 ? size : `${value < 0 ? "−" : "+"}${size}`;
+}
 
 export const distinct = <Row, Key>(rows: Row[], keyOf: (row: Row) => Key): Key[] => [...new Set(rows.map(keyOf))];
 

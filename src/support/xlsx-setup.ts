@@ -1,4 +1,6 @@
 // What the workbook library leaves to an extension: filters on each header, and sheets that print one page wide.
+import type { Blob } from "node:buffer";
+import type { Stream } from "node:stream";
 import type { Feature, Row } from "write-excel-file/node";
 
 export interface LaidOut {
@@ -10,7 +12,7 @@ export interface LaidOut {
   orientation: "landscape";
 }
 
-export async function filtersAndPrinting(sheets: LaidOut[]): Promise<Feature<never>> {
+export async function filtersAndPrinting(sheets: LaidOut[], mark: string): Promise<Feature<Stream | Buffer | Blob>> {
   const { getCellAddress, sanitizeTextContent } = await import("write-excel-file/utility");
   const rangeOf = ({ data, stickyRowsCount, columns }: LaidOut): string =>
     `${getCellAddress(stickyRowsCount - 1, 0)}:${getCellAddress(data.length - 1, Math.max(0, columns.length - 1))}`;
@@ -28,7 +30,11 @@ export async function filtersAndPrinting(sheets: LaidOut[]): Promise<Feature<nev
     files: {
       transform: {
         "xl/workbook.xml": {
-          transform: (xml) => xml.replace("<definedNames/>", () => `<definedNames>${names.join("")}</definedNames>`),
+          transform: (xml) =>
+            xml.replace(
+              "<definedNames/>",
+              () => `<definedNames>${names.join("")}</definedNames>${mark && `<!--${mark}-->`}`,
+            ),
         },
         // Text is kept in another part of the file, so these tags can only be the sheet's own.
         "xl/worksheets/sheet{id}.xml": {

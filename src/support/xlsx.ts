@@ -1,4 +1,5 @@
 // Writes Excel workbooks: each sheet is one table, with a frozen header and filters.
+import { text } from "node:stream/consumers";
 import type { DataFrame, Series } from "nodejs-polars";
 import type { Row } from "write-excel-file/node";
 import { InputError } from "./errors.ts";
@@ -6,6 +7,7 @@ import { pl } from "./polars.ts";
 import { formatCount } from "./text.ts";
 import { type SheetColumn, columnLayout, textCell } from "./xlsx-cells.ts";
 import { type LaidOut, filtersAndPrinting } from "./xlsx-setup.ts";
+import { openZip } from "./zip.ts";
 
 export type { SheetColumn, SheetValue } from "./xlsx-cells.ts";
 
@@ -34,12 +36,26 @@ export function refuseOversizedSheet(name: string, rows: number, columns: number
   );
 }
 
-export async function xlsxOf(sheets: XlsxSheet[]): Promise<Buffer> {
+/** `mark` is hidden in the file for `hasMark` to find. */
+export async function xlsxOf(sheets: XlsxSheet[], mark = ""): Promise<Buffer> {
   if (sheets.length === 0) throw new InputError("A workbook needs at least one sheet.");
   const names = sheetNames(sheets);
   const laidOut = sheets.map((sheet, i) => layOut({ ...sheet, name: names[i] }));
   const { default: write } = await import("write-excel-file/node");
-  return write(laidOut, { features: [await filtersAndPrinting(laidOut)] }).toBuffer();
+  return write(laidOut, { features: [await filtersAndPrinting(laidOut, mark)] }).toBuffer();
+}
+
+/** A spreadsheet program drops the mark when it saves, so a file that still has it holds nobody's edits. */
+export async function hasMark(path: string, mark: string): Promise<boolean> {
+  const zip = await openZip(path, path).catch(() => undefined);
+  try {
+    const entry = zip?.entries.find(({ name, size }) => name === "xl/workbook.xml" && size < 2 ** 20);
+    return entry !== undefined && (await text(zip!.read(entry))).includes(`<!--${mark}-->`);
+  } catch {
+    return false;
+  } finally {
+    zip?.close();
+  }
 }
 
 function layOut({ name, note, columns }: XlsxSheet): LaidOut {
@@ -80,7 +96,7 @@ function sheetNames(sheets: XlsxSheet[]): string[] {
 }
 
 /** A frame as a sheet's columns. `formats` are Excel's number formats, by column name. */
-export function sheetColumnsOf(frame: DataFrame, formats: Record<string, string> = {}): SheetColumn[] {
+export function sheetColumnsOf(frame: DataFrame, formats: Record<string, string | undefined> = {}): SheetColumn[] {
   return frame.getColumns().map((series) => ({
     name: series.name,
     values: valuesOf(series),

@@ -3,14 +3,21 @@ import { chromium } from "playwright-core";
 import { afterAll } from "vitest";
 import { tools } from "./redis.ts";
 
-const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+const QUIET = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
 
 let browser;
 afterAll(() => browser?.close());
 
 /** A page that notes its errors and every request it makes. */
 export async function newPage(options = {}) {
-  browser ??= await chromium.launch({ executablePath: tools.chromium, args: [...QUIET, "--disable-gpu"] });
+  browser ??= await chromium.launch({ executablePath: tools.chromium, args: QUIET });
   const page = await (await browser.newContext(options)).newPage();
   const seen = { errors: [], requests: [] };
   page.on("pageerror", (error) => seen.errors.push(error.message));

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import * as option from "../options.ts";
 import { PIPELINE, command, lazily } from "./command.ts";
 
@@ -6,10 +6,18 @@ export function addReportCommand(program: Command): void {
   command(
     program,
     "report",
-    "write a pipeline's report as one HTML file",
-    ["report attendance-weekly"],
+    "write a pipeline's report as one HTML file, or its workbook",
+    [
+      "report attendance-weekly",
+      'report attendance-weekly --param "school=Ash Primary" --out ash.html',
+      "report attendance-weekly --param names=true --out pack.xlsx",
+    ],
     option.warehouse(),
-    option.out("where to write it, or - for stdout (default: NAME-report.html)"),
+    option.param("set a parameter of the report, such as school; may be repeated"),
+    option.out("where to write it: FILE.xlsx for the workbook, or - for stdout (default: NAME-report.html)"),
+    new Option("--data <path>", "where a workbook looks names up (default: what the run read)").argParser(
+      option.typedPath,
+    ),
     option.overwrite(),
   )
     .argument("<pipeline>", PIPELINE)

@@ -7,7 +7,9 @@ export function readAddress(selectors: HTMLSelectElement[]): string[] {
     const value = wanted.get(selector.name);
     const index = [...selector.options].findIndex((option) => option.value === value);
     selector.selectedIndex = Math.max(0, index);
-    return value !== null && index < 0 ? [`This report has no ${selector.name} “${value}”, so it shows ${selector.value}.`] : [];
+    return value !== null && index < 0
+      ? [`This report has no ${selector.name} “${value}”, so it shows ${selector.value}.`]
+      : [];
   });
 }
 

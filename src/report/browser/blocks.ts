@@ -32,7 +32,12 @@ const tile = ({ label, value, detail, tone }: Figure): HTMLElement =>
   );
 
 function notes({ title, notes, tone }: Extract<Block, { kind: "notes" }>): HTMLElement {
-  const list = (texts: string[]): HTMLElement => element("ul", {}, texts.map((text) => element("li", {}, text)));
+  const list = (texts: string[]): HTMLElement =>
+    element(
+      "ul",
+      {},
+      texts.map((text) => element("li", {}, text)),
+    );
   const shown = notes.length > NOTES_SHOWN + 2 ? NOTES_SHOWN : notes.length;
   const rest = notes.slice(shown);
   return element(

@@ -18,7 +18,8 @@ export interface Drawable {
 }
 
 export function chartFigure(chart: Chart, drawables: Drawable[]): HTMLElement {
-  if (!hasValues(chart)) return element("figure", {}, figureCaption(chart), element("p", {}, "There are no figures to show."));
+  if (!hasValues(chart))
+    return element("figure", {}, figureCaption(chart), element("p", {}, "There are no figures to show."));
   const canvas = element("div", { class: "chart", role: "img", "aria-label": `${chart.title}. Its values follow.` });
   const selected: Record<string, boolean> = Object.create(null);
   let drawn: ECharts.ECharts | undefined;

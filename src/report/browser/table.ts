@@ -13,7 +13,11 @@ export function sortableTable({ title, columns, rows }: TableBlock): HTMLElement
     return isNumeric(cells) ? "number" : cells.every((cell) => textOf(cell).length <= UNBROKEN) ? "short" : "words";
   });
   const line = (cells: Cell[]): HTMLElement =>
-    element("tr", {}, cells.map((cell, i) => element("td", { class: classes[i] }, textOf(cell))));
+    element(
+      "tr",
+      {},
+      cells.map((cell, i) => element("td", { class: classes[i] }, textOf(cell))),
+    );
   const body = element("tbody", {}, rows.map(line));
   let shown = rows;
 
@@ -41,7 +45,12 @@ export function sortableTable({ title, columns, rows }: TableBlock): HTMLElement
 }
 
 function download(title: string, csv: string): void {
-  const name = title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-").slice(0, 120) ?? "table";
+  const name =
+    title
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu)
+      ?.join("-")
+      .slice(0, 120) ?? "table";
   const href = URL.createObjectURL(new Blob([csv], { type: "text/csv" }));
   element("a", { href, download: `${name}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);

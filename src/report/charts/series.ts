@@ -6,7 +6,18 @@ import { digitsFor, formatValue, known } from "./format.ts";
 
 export type SeriesChart = Exclude<Chart, ChartOf<"spread" | "heatmap">>;
 
-const COLOURS = ["#0b5cad", "#d55e00", "#009e73", "#8e5ea2", "#e69f00", "#56b4e9", "#cc79a7", "#333333", "#7a8b00", "#8c510a"];
+const COLOURS = [
+  "#0b5cad",
+  "#d55e00",
+  "#009e73",
+  "#8e5ea2",
+  "#e69f00",
+  "#56b4e9",
+  "#cc79a7",
+  "#333333",
+  "#7a8b00",
+  "#8c510a",
+];
 const MUTED = "#98a3af";
 const PLOT_HEIGHT = 240;
 /** About what the value axis's labels take. */
@@ -101,7 +112,10 @@ function percentageBounds({ series, unit }: SeriesChart): { min?: number; max?: 
 }
 
 export function spread({ points, unit }: ChartOf<"spread">, room: Room): Drawing {
-  const side = sideAxis(points.map(({ label }) => label), room);
+  const side = sideAxis(
+    points.map(({ label }) => label),
+    room,
+  );
   const whiskers = points.map(({ low, high }, row) => ({
     type: "line" as const,
     data: [

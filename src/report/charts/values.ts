@@ -25,7 +25,10 @@ export const hasValues = (chart: Chart): boolean =>
 /** A chart's values, for a screen reader and for anyone who wants the figures. */
 export function valuesTable(chart: Chart): TableBlock {
   const { headings, rows } = gridOf(chart);
-  const digits = digitsFor(rows.flatMap(([, values]) => values), chart.unit);
+  const digits = digitsFor(
+    rows.flatMap(([, values]) => values),
+    chart.unit,
+  );
   // The labels of a line are in an order, such as that of time, which their text does not give.
   const isOrdered = chart.kind === "line" || chart.kind === "bar" || chart.kind === "heatmap";
   return {
