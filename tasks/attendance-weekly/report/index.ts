@@ -1,66 +1,63 @@
-import { type Report, type Section, type Tables } from "rollcall-etl";
-import { distinct, total, whole } from "../../shared/presenting.ts";
-import { academicYearLabel } from "../../shared/years.ts";
-import type { CheckName } from "../counts.ts";
-import { SMALLEST_GROUP, type View, everyone, isShowable, narrow, readRows, schoolName, schoolsOf } from "./figures.ts";
-import { gaps, persistentAbsence } from "./pupils.ts";
-import { headlines, unusualWeeks, weekByWeek } from "./weeks.ts";
+import { InputError, type Report, type ReportContext, type Section, type Tables } from "rollcall-etl";
+import { type ReportParams, reportParams } from "./params.ts";
+import { questions } from "./questions.ts";
+import { FLOOR_NOTE, everyone, isShowable } from "./rates.ts";
+import { alerts } from "./sections/alerts.ts";
+import { gaps } from "./sections/groups.ts";
+import { headlines } from "./sections/headlines.ts";
+import { againstEngland } from "./sections/national.ts";
+import { persistentAbsence } from "./sections/persistent.ts";
+import { quality } from "./sections/quality.ts";
+import { patterns, reasons } from "./sections/reasons.ts";
+import { stateOfTheData } from "./sections/state.ts";
+import { unusualWeeks } from "./sections/unusual.ts";
+import { weekByWeek } from "./sections/weeks.ts";
+import { type View, readTrust } from "./view.ts";
+import { workbook } from "./workbook/index.ts";
 
-export function report(tables: Tables): Report {
-  const rows = readRows(tables);
-  const schools = schoolsOf(rows.weeks);
-  const taught = rows.weeks.filter((week) => week.total_possible);
-  const years = distinct(taught.length > 0 ? taught : rows.weeks, (week) => week.academic_year)
-    .sort()
-    .reverse();
+const FIGURES = [
+  headlines,
+  alerts,
+  weekByWeek,
+  againstEngland,
+  reasons,
+  patterns,
+  persistentAbsence,
+  gaps,
+  unusualWeeks,
+];
+
+export function report(tables: Tables, context: ReportContext<ReportParams>): Report {
+  const { school, names } = context.params;
+  if (names) throw new InputError("The HTML report holds no pupil's name. For the workbook, add --out FILE.xlsx.");
+  const trust = readTrust(tables, context);
+  const only = trust.chosen(school);
+  const years = trust.yearsOf(only);
+  const year = { label: "Academic year", name: "year", options: years.length > 0 ? years : ["None"] };
+  // Each page has those that are about its own school.
+  const warnings: string[] = [];
+  if (only)
+    return {
+      title: `Attendance: ${only.name}`,
+      warnings,
+      selectors: [year],
+      page: (at) => page(trust.viewOf(only, years[at])),
+    };
   return {
     title: "Attendance",
-    selectors: [
-      { label: "School", options: ["All schools", ...schools.map(schoolName)] },
-      { label: "Academic year", options: years },
-    ],
-    page(school, yearIndex) {
-      const all =
-        school === 0 ? rows : narrow(rows, (row) => row.organisationkey === schools[school - 1].organisationkey);
-      const year = years[yearIndex];
-      const yearBefore = academicYearLabel(parseInt(year, 10) - 1);
-      const [now, before] = [year, yearBefore].map((wanted) => narrow(all, (row) => row.academic_year === wanted));
-      const mondays = distinct(
-        now.weeks.filter((week) => week.total_possible),
-        (week) => week.week_start,
-      ).sort((a, b) => a - b);
-      const view = { all, now, before, year, yearBefore, mondays };
-      if (mondays.length > 0 && isShowable(everyone(now)))
-        return [headlines, weekByWeek, unusualWeeks, persistentAbsence, gaps, quality].map((section) => section(view));
-      const text =
-        mondays.length === 0
-          ? `There were no possible sessions in ${year}.`
-          : `Figures for fewer than ${SMALLEST_GROUP} pupils are not shown.`;
-      return [{ heading: "At a glance", blocks: [{ kind: "text", text }] }, quality(view)];
-    },
+    warnings,
+    selectors: [{ label: "School", options: ["All schools", ...trust.schools.map(({ label }) => label)] }, year],
+    page: (schoolAt, at) => page(trust.viewOf(trust.schools[schoolAt - 1], years[at])),
   };
 }
 
-function quality({ all }: View): Section {
-  const count = (check: CheckName): string =>
-    whole(
-      total(
-        all.quality.filter((row) => row.check_name === check),
-        (row) => row.count,
-      ),
-    );
-  const figures = [
-    { label: "Register marks read", value: count("rows_read") },
-    { label: "Counted", value: count("counted") },
-    { label: "Repeats counted once", value: count("collapsed") },
-    { label: "Set aside as unusable", value: count("quarantined") },
-  ];
-  const text = `These cover every year. Days with only one session marked: ${count("half_days")}. Marks whose meaning was taken from their code: ${count("filled_from_marks")}. Pupils with no record of their year group or characteristics: ${count("unknown_pupils")}.`;
-  return {
-    heading: "How far to trust these figures",
-    blocks: [
-      { kind: "figures", figures },
-      { kind: "text", text },
-    ],
-  };
+function page(view: View): Section[] {
+  const text =
+    view.mondays.length > 0 ? FLOOR_NOTE : `There were no possible sessions${view.year && ` in ${view.year}`}.`;
+  const figures: Section[] = isShowable(everyone(view.now))
+    ? FIGURES.flatMap((section) => section(view) ?? [])
+    : [{ heading: "At a glance", blocks: [{ kind: "text", text }] }];
+  return [stateOfTheData(view), ...figures, quality(view)];
 }
+
+export const answers = { report, workbook, reportParams, questions };

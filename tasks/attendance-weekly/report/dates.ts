@@ -1,0 +1,26 @@
+// Dates are days since 1970.
+import type { Cell } from "rollcall-etl";
+
+const DAY = 86_400_000;
+
+/** Fifty-two weeks, so that a Monday is compared with a Monday. */
+export const YEAR_OF_DAYS = 364;
+
+function formatter(parts: Intl.DateTimeFormatOptions): (day: number) => string {
+  const format = new Intl.DateTimeFormat("en-GB", { day: "numeric", ...parts, timeZone: "UTC" });
+  return (day) =>
+    format
+      .format(day * DAY)
+      .replace(/Sept\b/, "Sep")
+      .replace(",", "");
+}
+
+export const shortDate = formatter({ month: "short" });
+export const mediumDate = formatter({ month: "short", year: "numeric" });
+export const longDate = formatter({ month: "long", year: "numeric" });
+export const dateCell = (day: number, format = shortDate): Cell => ({
+  text: format(day),
+  value: new Date(day * DAY).toISOString().slice(0, 10),
+});
+
+export const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
