@@ -14,7 +14,7 @@ const NEEDS_IN_WORDS = ".*(difficult|disabilit|impairment|autis|speech|emotional
 
 /** A type of need means that the pupil has SEN. */
 export const senOf = spelt({
-  No: /^(n|n ?[-:(].*|no[tn]?\b(?! specialist assessment).*|false|0)$/i,
+  No: /^(n|n ?[-:(].*|no\b(?! (specialist|data|information|record)).*|no[nt][- ](on (the )?)?send?\b.*|false|0)$/i,
   Yes: new RegExp(`^(${SEN_STATUSES}|${TYPES_OF_NEED}|${NEEDS_IN_WORDS})$`, "i"),
 });
 

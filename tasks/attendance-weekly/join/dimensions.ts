@@ -1,6 +1,6 @@
 import { type Context, type DataFrame, frameOf, groupRows, recordsOf } from "rollcall-etl";
 import { schoolCounts } from "../counts.ts";
-import { dayOf, mondayOf } from "../dates.ts";
+import { dayOf, mondayOf, usualAcademicYear } from "../dates.ts";
 import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
 import type { Dimensions } from "../ingest/pupils.ts";
 import { SCHOOL_TYPES, type School } from "../ingest/schools.ts";
@@ -20,6 +20,9 @@ export interface Pupil extends Details {
   recordedIn: number;
   hasLeft: boolean;
 }
+
+/** The day that a pupil's year group is true of. */
+type Recorded = { day: number; hasLeft: boolean };
 
 const ROSTER_TYPES = { studentkey: "text", ...DETAIL_TYPES, recordedIn: "integer", hasLeft: "flag" } as const;
 const WEEK_TYPES = {
@@ -51,12 +54,13 @@ export function joinDimensions(
 
   const rosterOf = rostersFrom(dimensions, new Set(pupilsOf.keys()));
   const rosters = new Map([...pupilsOf].map(([key, seen]) => [key, rosterOf(key, seen)]));
-  const recordedOn = ({ leftYearGroup: left, isCurrent, yearGroupSeenOn }: Enrolment): [number, hasLeft: boolean] =>
+  const recordedOn = ({ leftYearGroup: left, isCurrent, yearGroupSeenOn: seen }: Enrolment): Recorded => {
     // A current pupil's leaving date that is still to come is only a plan.
-    left !== null && !(isCurrent && left > asOf)
-      ? [left, true]
-      : [(params.asOf ? null : yearGroupSeenOn) ?? asOf, false];
-  const recordDays = [...rosters.values()].flatMap(({ enrolments }) => enrolments.map((one) => recordedOn(one)[0]));
+    if (left !== null && !(isCurrent && left > asOf)) return { day: left, hasLeft: true };
+    if (seen === null || params.asOf) return { day: asOf, hasLeft: false };
+    return { day: seen, hasLeft: usualAcademicYear(seen) < usualAcademicYear(asOf) };
+  };
+  const recordDays = [...rosters.values()].flatMap(({ enrolments }) => enrolments.map((one) => recordedOn(one).day));
   const calendar = calendarFor(dates, [...recordDays, ...mondaysOf(days).map(fridayOf)]);
   if (params.yearGroup === "recorded") noteYearsSpanned(countedMondays, calendar, note);
 
@@ -67,7 +71,7 @@ export function joinDimensions(
       const [listed, ownDays] = [named.get(key), daysOf.get(key)!];
       const name = listed?.organisation_name ?? pupilsOf.get(key)!.find(({ schoolName }) => schoolName)?.schoolName;
       const roster = enrolments.map((enrolment): Pupil => {
-        const [day, hasLeft] = recordedOn(enrolment);
+        const { day, hasLeft } = recordedOn(enrolment);
         return Object.assign(enrolment, { recordedIn: calendar.yearOf(day), hasLeft });
       });
       const countedWeeks = mondaysOf(ownDays.filter(({ sessions }) => sessions > 0)).map(calendar.weekOf);
