@@ -27,7 +27,7 @@ export default definePipeline({
   .task("england", { inputs: ["dfe_weekly"], run: read.national })
   .task("marks", { run: make.marks })
 
-  .task("validate", { each: ["ingest"], run: validateSchool })
+  .task("validate", { each: ["ingest"], per: "school", run: validateSchool })
   .task("reconcile", {
     inputs: ["validate.counts", "validate.quarantine", "schools"],
     run: reconcile,

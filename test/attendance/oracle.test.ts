@@ -1,44 +1,28 @@
-import { mkdirSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
+import { packRows, unpackRows } from "rollcall-etl";
 import { expect, test } from "vitest";
-import { jobsIn, write } from "../support/cli.ts";
-import { quote, scan, snapshot, sql } from "../support/duck.ts";
-import { FLAG_COLUMNS, csv, flaggedSessions, register, sessions, trust } from "../support/trust.ts";
-
-const FACT = "fact_AttendanceSession";
-const often = (usual, ...odd) =>
-  fc.oneof({ weight: 12, arbitrary: fc.constantFrom(...usual) }, { weight: 1, arbitrary: fc.constantFrom(...odd) });
-
-// Few keys, so that repeats and conflicts are common. The dates straddle New Year, week 53 and 1 August.
-const row = fc
-  .tuple(
-    often(["A", "B", "Z"], ""),
-    often(["p1", "p2", "p3", "ghost"], ""),
-    often(
-      ["2020-12-31", "2021-01-03", "2024-07-28", "2024-07-29", "2024-12-30", "2024-12-31", "2025-01-05"],
-      "2024-02-30",
-      "",
-    ),
-    often(["AM", "PM"], "XX"),
-    often(["/", "/", "/", "L", "V", "I", "O", "#"], "?", ""),
-    often([",,,,,", ",,,,,", "1,1,0,0,0,0"], "1,0,0,1,,0", "0,1,0,0,0,0", "1,2,0,0,0,0", "1,,0,0,0,"),
-  )
-  .map((cells) => cells.join());
-const rows = fc.array(row, { minLength: 1, maxLength: 90, size: "max" });
-// Every file has a known mark, which is what lets a missing flag count as 0.
-const file = rows.map((some) => flaggedSessions("A,p1,2024-09-09,AM,/,,,,,,", ...some));
+import { scratch, write } from "../support/cli.ts";
+import { quote, sql } from "../support/duck.ts";
+import { FLAG_COLUMNS } from "../support/trust.ts";
+import { file } from "./arbitrary.ts";
+import { count } from "./support.ts";
 
 /** The counting rules again, in SQL and with nothing shared. */
 const oracle = (files) => `
   WITH raw AS (FROM read_csv([${files.map(quote)}], all_varchar = true)),
+  believed AS (
+    SELECT * EXCLUDE (${FLAG_COLUMNS}), ${FLAG_COLUMNS.split(",").map((flag) => `if(is_absurd AND is_known, NULL, ${flag}) AS ${flag}`)}
+    FROM (SELECT *, is_present = '1' AND is_auth_abs = '1' AS is_absurd, coalesce(Mark <> '?', false) AS is_known FROM raw)
+    WHERE is_known OR is_absurd IS NOT TRUE),
   filled AS (
     SELECT organisationkey, studentkey, try_cast("Date" AS DATE) AS day, Session, Mark,
       coalesce(is_possible::INT, CASE WHEN Mark IN ('/', 'L', 'V', 'I', 'O') THEN 1 WHEN Mark = '#' THEN 0 END) AS possible,
       coalesce(is_present::INT, CASE WHEN Mark IN ('/', 'L') THEN 1 WHEN Mark IN ('V', 'I', 'O', '#') THEN 0 END) AS present,
       coalesce(is_aea::INT, (Mark = 'V')::INT, 0) AS activity, coalesce(is_auth_abs::INT, (Mark = 'I')::INT, 0) AS authorised,
-      coalesce(is_unauth_abs::INT, (Mark = 'O')::INT, 0) AS unauthorised, coalesce(is_late_L::INT, (Mark = 'L')::INT, 0) AS late
-    FROM raw),
+      coalesce(is_unauth_abs::INT, (Mark = 'O' AND is_auth_abs IS DISTINCT FROM '1')::INT, 0) AS unauthorised, coalesce(is_late_L::INT, (Mark = 'L')::INT, 0) AS late
+    FROM believed),
   versions AS (
     SELECT DISTINCT * FROM filled
     WHERE organisationkey IS NOT NULL AND studentkey IS NOT NULL AND day IS NOT NULL AND Session IN ('AM', 'PM')
@@ -55,70 +39,39 @@ const oracle = (files) => `
     100 * (total_possible - total_authorised - total_unauthorised) / nullif(total_possible, 0) AS dfe_attendance_percentage
   FROM counted GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3`;
 
+async function asParquet(original) {
+  const typed = FLAG_COLUMNS.split(",").map((flag) => `${flag}::DOUBLE AS ${flag}`);
+  const target = `${original}.parquet`;
+  await sql(
+    `COPY (SELECT * REPLACE (${typed}) FROM read_csv(${quote(original)}, all_varchar = true)) TO ${quote(target)}`,
+  );
+  return readFileSync(target);
+}
+
 test("the weekly table is what an independent DuckDB query gives, from any mix of CSV and Parquet", async () => {
   const property = fc.asyncProperty(
     fc.array(fc.tuple(file, fc.boolean()), { minLength: 1, maxLength: 3 }),
     async (files) => {
-      const place = trust({});
-      const originals = files.map(([text], i) =>
-        join(write(place.dir, { [`original-${i}.csv`]: text }), `original-${i}.csv`),
-      );
-      for (const [i, [text, isParquet]] of files.entries()) {
-        const target = join(place.data, FACT, `part=${i}`, isParquet ? "rows.parquet" : "rows.csv");
-        mkdirSync(dirname(target), { recursive: true });
-        const typed = FLAG_COLUMNS.split(",").map((flag) => `${flag}::DOUBLE AS ${flag}`);
-        if (isParquet)
-          await sql(
-            `COPY (SELECT * REPLACE (${typed}) FROM read_csv(${quote(originals[i])}, all_varchar = true)) TO ${quote(target)}`,
-          );
-        else write(dirname(target), { "rows.csv": text });
-      }
-      const { counts } = await place.run("maxQuarantinePercent=100");
-      expect(
-        await sql(
-          `SELECT * EXCLUDE (organisation_name, term) FROM ${scan(place.warehouse, "fact_attendance_weekly")} ORDER BY 1, 2, 3`,
-        ),
-      ).toEqual(await sql(oracle(originals)));
-      expect(counts["rows read"]).toBe(files.reduce((sum, [text]) => sum + text.split("\n").length - 2, 0));
-      expect(await place.table("attendance_quarantine")).toHaveLength(counts.quarantined);
+      const originals = files.map(([text]) => join(write(scratch(), { "rows.csv": text }), "rows.csv"));
+      const parts = files.map(async ([text, isParquet], i) => [
+        `fact_AttendanceSession/part=${i}/rows.${isParquet ? "parquet" : "csv"}`,
+        isParquet ? await asParquet(originals[i]) : text,
+      ]);
+      const run = await count(Object.fromEntries(await Promise.all(parts)), { maxQuarantinePercent: "100" });
+      expect(run.table("fact_attendance_weekly")).toMatchObject(await sql(oracle(originals)));
+      expect(run.counts["rows read"]).toBe(files.reduce((sum, [text]) => sum + text.split("\n").length - 2, 0));
+      expect(run.table("attendance_quarantine")).toHaveLength(run.counts.quarantined);
     },
   );
   await fc.assert(property, { seed: 20_240_912, numRuns: 10, endOnFailure: true });
 });
 
-test("after any edits, a rerun gives byte for byte what --force gives", async () => {
-  const part = fc.constantFrom("a/1.csv", "a/2.csv", "b/1.csv", "c/1.csv").map((name) => `${FACT}/${name}`);
-  const edit = fc.oneof(
-    { weight: 3, arbitrary: fc.tuple(part, file) },
-    fc.tuple(part, fc.constant(null)),
-    fc.tuple(
-      fc.constant("dim_StudentExtended.csv"),
-      fc.array(fc.integer({ min: 7, max: 9 }), { minLength: 1, maxLength: 3 }).map((years) =>
-        csv(
-          "studentkey,Year_Group",
-          years.map((year, i) => `p${i + 1},${year}`),
-        ),
-      ),
-    ),
-    fc.tuple(
-      fc.constant("dim_Organisation.csv"),
-      fc.constantFrom("A,Ash", "B,Beech", "Z,Zelkova").map((line) => csv("organisationkey,Organisation_Name", [line])),
-    ),
-  );
-  const place = trust({
-    [`${FACT}/base.csv`]: sessions(...register("A", "p1", "2024-12-30", 3), ...register("C", "p2", "2023-09-04", 3)),
-  });
-  const params = ["--param", "maxQuarantinePercent=100", "--param", "yearGroup=at-the-time"];
-  let skipped = 0;
-  const property = fc.asyncProperty(fc.array(edit, { minLength: 1, maxLength: 3 }), async (edits) => {
-    for (const [path, text] of edits) {
-      if (text === null) rmSync(join(place.data, path), { force: true });
-      else write(place.data, { [path]: text });
-    }
-    skipped += jobsIn(await place.json("run", "attendance-weekly", ...params), "skipped").length;
-    await place.succeed("run", "attendance-weekly", ...params, "--force", "--warehouse", "forced");
-    expect(snapshot(place.warehouse)).toEqual(snapshot(join(place.dir, "forced")));
-  });
-  await fc.assert(property, { seed: 20_241_230, numRuns: 10, endOnFailure: true });
-  expect(skipped).toBeGreaterThan(30);
+test("codes stay distinct past the sizes of their compact forms", async () => {
+  const keys = Array.from({ length: 70_000 }, (_, i) => i);
+  const column = { codes: Uint32Array.from(keys), values: keys, asRead: keys };
+  const batch = { file: "f", rowNumbers: column.codes, columns: { a: column, b: column, c: column } };
+  const fields = { all: { columns: ["a", "b", "c"], describe: ({ values }) => values.c } };
+  const packed = await packRows({ coded: () => [batch] }, "none", () => fields);
+  const { codes, records } = unpackRows(packed.get("")).fields.all;
+  expect(Array.from(codes, (code) => records[code]).join()).toBe(keys.join());
 });

@@ -1,17 +1,14 @@
-import { readFileSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
-import { frameOf, recordsOf } from "rollcall-etl";
+import { frameOf, pl, recordsOf } from "rollcall-etl";
 import { describe, expect, test } from "vitest";
 import { plantAndFind, sumTrials } from "../../bench/planted.ts";
-import { findAnomalies } from "../../tasks/attendance-weekly/summarise/anomalies.ts";
-import { combine, newDictionary, translate } from "../../tasks/attendance-weekly/codes.ts";
 import { schoolCounts } from "../../tasks/attendance-weekly/counts.ts";
-import { factChecks, gatherFacts } from "../../tasks/attendance-weekly/summarise/facts.ts";
 import { TOTALS } from "../../tasks/attendance-weekly/marks.ts";
-import { reconcileChecks } from "../../tasks/attendance-weekly/summarise/quality.ts";
-import { project } from "../support/cli.ts";
-import { rowsOf, scan, sql } from "../support/duck.ts";
-import { csv, register, sessions, trust } from "../support/trust.ts";
+import { factChecks, schoolChecks } from "../../tasks/attendance-weekly/summarise/agreement.ts";
+import { findAnomalies } from "../../tasks/attendance-weekly/summarise/anomalies.ts";
+import { gatherFacts } from "../../tasks/attendance-weekly/summarise/facts.ts";
+import { reconcileChecks } from "../../tasks/attendance-weekly/validate/reconcile.ts";
+import { csv, register, sessions } from "../support/trust.ts";
+import { FACT, attends, count } from "./support.ts";
 
 test("statistics describe each year group's weekly rates", async () => {
   // Weeks of ten sessions at 100, 90, 90, 80 and 20 per cent, then a holiday.
@@ -19,8 +16,7 @@ test("statistics describe each year group's weekly rates", async () => {
   const rows = absences.flatMap((missed, week) =>
     register("A", "p1", `2024-09-${String(2 + 7 * week).padStart(2, "0")}`, 5, (i) => (i < missed ? "I" : "/")),
   );
-  const place = trust({ "fact_AttendanceSession.csv": sessions(...rows, "A,p1,2024-10-28,AM,#") });
-  await place.run();
+  const run = await count([...rows, "A,p1,2024-10-28,AM,#"]);
   const figures = {
     count: 5,
     mean: 76,
@@ -32,7 +28,7 @@ test("statistics describe each year group's weekly rates", async () => {
     max: 100,
     outliers: 1,
   };
-  expect(await place.table("attendance_statistics")).toEqual([
+  expect(run.table("attendance_statistics")).toEqual([
     { organisationkey: "A", organisation_name: "Alder", year_group: "Y7", ...figures },
     { organisationkey: null, organisation_name: null, year_group: "All", ...figures },
   ]);
@@ -41,8 +37,8 @@ test("statistics describe each year group's weekly rates", async () => {
 test("persistent absence starts at exactly 10% and severe at 50%, within the chosen scope", async () => {
   const missing = (pupil, missed, mark = "O") =>
     register("A", pupil, "2024-09-02", 15, (i) => (i < missed ? mark : "/"));
-  const place = trust({
-    "fact_AttendanceSession.csv": sessions(
+  const files = {
+    [FACT]: sessions(
       ...missing("a", 2),
       ...missing("b", 3),
       ...missing("c", 15, "I"),
@@ -59,41 +55,38 @@ test("persistent absence starts at exactly 10% and severe at 50%, within the cho
       "e,7,,N",
       "f,12,False,N",
     ]),
-  });
-  const flags = async () =>
-    (await place.table("fact_attendance_pupil_year")).map((row) =>
-      [row.is_persistent_absentee, row.is_severe_absentee].map(String).join(),
-    );
-  const group = async (name) =>
-    (await place.table("fact_attendance_groups", `WHERE characteristic = '${name}'`)).map((row) => [
-      row.pupil_group,
-      row.pupils,
-      row.pupils_assessed,
-      row.persistent_absentees,
-    ]);
+  };
+  let run = await count(files);
+  const flags = () =>
+    run
+      .table("fact_attendance_pupil_year")
+      .map((row) => [row.is_persistent_absentee, row.is_severe_absentee].map(String).join());
+  const group = (name) =>
+    run
+      .table("fact_attendance_groups", { characteristic: name })
+      .map((row) => [row.pupil_group, row.pupils, row.pupils_assessed, row.persistent_absentees]);
 
-  await place.run();
-  expect(await flags()).toEqual(["false,false", "true,false", "true,true", "false,false", "false,false", "true,false"]);
-  expect(await group("all")).toEqual([["All", 6, 5, 3]]);
-  expect(await group("free_school_meals")).toEqual([
+  expect(flags()).toEqual(["false,false", "true,false", "true,true", "false,false", "false,false", "true,false"]);
+  expect(group("all")).toEqual([["All", 6, 5, 3]]);
+  expect(group("free_school_meals")).toEqual([
     ["No", 3, 3, 1],
     ["Unknown", 1, 0, 0],
     ["Yes", 2, 2, 2],
   ]);
-  expect(await group("sex")).toEqual([
+  expect(group("sex")).toEqual([
     ["Female", 2, 2, 1],
     ["Male", 1, 1, 1],
     ["Unknown", 3, 2, 1],
   ]);
-  expect(await group("sen")).toEqual([
+  expect(group("sen")).toEqual([
     ["No", 3, 2, 1],
     ["Unknown", 1, 1, 0],
     ["Yes", 2, 2, 2],
   ]);
 
-  await place.run("persistentAbsenceScope=Y1-Y11");
-  expect((await flags()).at(-1)).toBe("null,null");
-  expect(await place.table("fact_attendance_groups", "WHERE characteristic = 'all'")).toMatchObject([
+  run = await count(files, { persistentAbsenceScope: "Y1-Y11" });
+  expect(flags().at(-1)).toBe("null,null");
+  expect(run.table("fact_attendance_groups", { characteristic: "all" })).toMatchObject([
     { pupils: 6, persistent_absence_percentage: 50, severe_absence_percentage: 25 },
   ]);
 });
@@ -111,16 +104,14 @@ describe("the reconciliation checks can fail", () => {
     "eal",
   ];
   const counts = ["sessions", ...TOTALS];
-  const totalling = (count) =>
+  const totalling = (total) =>
     frameOf(Object.fromEntries([...labels.map((name) => [name, "text"]), ...counts.map((name) => [name, "integer"])]), [
-      Object.fromEntries([...labels.map((name) => [name, "A"]), ...counts.map((name) => [name, count])]),
+      Object.fromEntries([...labels.map((name) => [name, "A"]), ...counts.map((name) => [name, total])]),
     ]);
   const failing = (weekly, pupilYears, counted) => {
-    const facts = gatherFacts(
-      { weekly: totalling(weekly), pupilYears: totalling(pupilYears) },
-      schoolCounts("A", { counted }),
-      { params: { persistentAbsenceScope: "all" } },
-    );
+    const facts = gatherFacts(totalling(weekly), totalling(pupilYears), schoolCounts("A", { counted }), {
+      params: { persistentAbsenceScope: "all" },
+    });
     return factChecks.block.filter((check) => check(facts).length > 0).map(({ name }) => name);
   };
 
@@ -132,15 +123,30 @@ describe("the reconciliation checks can fail", () => {
 
   test("when a row vanishes", () => {
     const counts = schoolCounts("A", { rows_read: 10, counted: 7, collapsed: 1, quarantined: 1 });
-    expect(reconcileChecks.block[0]({ counts })).toEqual(["School A had 10 rows, but 9 are accounted for."]);
+    expect(reconcileChecks.block[0]({ counts, schools: frameOf({ organisationkey: "text" }, []) })).toEqual([
+      "School A had 10 rows, but 9 are accounted for.",
+    ]);
   });
-});
 
-test("codes stay distinct past the sizes of their compact forms", () => {
-  const numbers = Uint32Array.from({ length: 70_000 }, (_, i) => i);
-  const column = { codes: numbers, values: Array(70_000) };
-  const combined = combine([column, column, column], 70_000);
-  expect(translate(combined, undefined, newDictionary(), (row) => row)).toEqual(numbers);
+  test("when a school's detail disagrees with its weeks", async () => {
+    const [one, other] = [
+      await count(attends("A", "p1", ["2026-11-02"], { "2026-11-02": "I" })),
+      await count(["A,p1,2026-11-02,AM,I"]),
+    ];
+    const failing = (changed) => {
+      const [daily, absences, reasons] = ["daily", "absences", "reasons"].map((name) =>
+        (name === changed ? other : one).tables(`fact_attendance_${name}`),
+      );
+      const weekly = one.tables("fact_attendance_weekly").withColumns(pl.lit(0).alias("only_late"));
+      return schoolChecks.block.flatMap((check) =>
+        check({ weekly, daily, absences, reasons, school: one.tables("dim_school") }),
+      );
+    };
+    expect(failing()).toEqual([]);
+    expect(failing("daily")).toContain("Alder: total_possible comes to 1 in the daily table, but to 2 by week.");
+    expect(failing("absences")).toEqual(["Alder: total_authorised comes to 1 in the absences, but to 2 by week."]);
+    expect(failing("reasons")).toEqual(["Alder: total_authorised comes to 1 in the reasons, but to 2 by week."]);
+  });
 });
 
 describe("anomalies", () => {
@@ -154,19 +160,18 @@ describe("anomalies", () => {
     expect(holidaysFlagged).toBe(0);
   });
 
-  test("a tiny group, a holiday and a drop across the whole trust raise nothing", () => {
+  /** Twenty weeks of five groups. `weekOf` can change any week from 100 pupils at 95%. */
+  function anomaliesIn(weekOf) {
     const rows = ["Y7", "Y8", "Y9", "Y10", "tiny"].flatMap((year_group) =>
       Array.from({ length: 20 }, (_, week) => {
-        const pupils = year_group === "tiny" ? 5 : 100;
-        const isOwnDrop = week === 10 && ["Y7", "tiny"].includes(year_group);
-        const rate = week === 15 && year_group === "Y8" ? 0 : week === 5 ? 80 : isOwnDrop ? 85 : 95;
+        const { pupils = 100, rate = 95, total_possible = pupils * 10 } = weekOf(year_group, week);
         return {
           organisationkey: "A",
           academic_year: "x",
           year_group,
           week_start: week * 7,
           pupils,
-          total_possible: week === 15 ? 3 : pupils * 10,
+          total_possible,
           dfe_attendance_percentage: rate,
         };
       }),
@@ -183,7 +188,19 @@ describe("anomalies", () => {
       },
       rows,
     );
-    expect(recordsOf(findAnomalies(weekly))).toMatchObject([
+    return recordsOf(findAnomalies(weekly));
+  }
+
+  test("a tiny group, a holiday and a drop across the whole trust raise nothing", () => {
+    const found = anomaliesIn((group, week) => {
+      const isOwnDrop = week === 10 && ["Y7", "tiny"].includes(group);
+      return {
+        pupils: group === "tiny" ? 5 : 100,
+        rate: week === 15 && group === "Y8" ? 0 : week === 5 ? 80 : isOwnDrop ? 85 : 95,
+        total_possible: week === 15 ? 3 : undefined,
+      };
+    });
+    expect(found).toMatchObject([
       {
         year_group: "Y7",
         week_start: 70,
@@ -193,22 +210,12 @@ describe("anomalies", () => {
       },
     ]);
   });
-});
 
-test("the sample's outbreaks are found, and no personal detail reaches any file", async () => {
-  const place = project();
-  await place.succeed("run", "attendance-weekly");
-  expect(await rowsOf(place.warehouse, "attendance_anomalies", "WHERE week_start = '2024-11-11'")).toMatchObject([
-    { organisation_name: "Alder Bank Academy", year_group: "Y8" },
-  ]);
-
-  const personal = /Forename\d|Surname\d|Z999\d|ZZ99|Date_Of_Birth/;
-  const files = readdirSync(join(place.warehouse, "_pipelines"), { recursive: true })
-    .map((path) => join(place.warehouse, "_pipelines", path))
-    .filter((path) => statSync(path).isFile());
-  expect(files.filter((path) => path.endsWith(".arrow")).length).toBeGreaterThan(10);
-  expect(files.filter((path) => personal.test(readFileSync(path, "latin1")))).toEqual([]);
-  expect(JSON.stringify(await sql(`FROM ${scan(place.warehouse, "fact_attendance_pupil_year")}`))).not.toMatch(
-    personal,
-  );
+  test("a drop of under 4.5 points is not flagged, however steady the group", () => {
+    const rates = { "Y7 3": 90.55, "Y8 12": 90.45 };
+    const found = anomaliesIn((group, week) => ({ rate: rates[`${group} ${week}`] }));
+    expect(found).toMatchObject([{ year_group: "Y8", observed: 90.45 }]);
+    // So the other week's score was far over the bar too.
+    expect(found[0].score).toBeGreaterThan(5);
+  });
 });

@@ -1,5 +1,7 @@
 import { pl, recordsOf, stack } from "rollcall-etl";
 import { parseParams } from "../../src/dag/params.ts";
+import { todayOf } from "../../src/dag/today.ts";
+import { withClock } from "../../src/runner/reads.ts";
 import { findSources } from "../../src/sources/find/find.ts";
 import { splitSource } from "../../src/sources/find/split.ts";
 import { openSource } from "../../src/sources/open.ts";
@@ -7,11 +9,15 @@ import { scratch, write } from "../support/cli.ts";
 
 export const csv = (header, rows) => `${[header, ...rows].join("\n")}\n`;
 
-/** Calls a pipeline's tasks and checks on some files in this process, in a tenth of the time that a run takes. */
-export async function compute(pipeline, files, given = {}) {
+/**
+ * Calls a pipeline's tasks and checks on some files in this process, in a tenth of the time that a run takes. The checks
+ * take an `earlier` result for what is published.
+ */
+export async function compute(pipeline, files, given = {}, earlier) {
   const [dataDir, params] = [write(scratch(), files), parseParams(pipeline, given)];
   const listing = await findSources(dataDir, pipeline.sources, { params });
-  const said = { counts: {}, warnings: [], notes: [] };
+  const said = { counts: {}, warnings: [], notes: [], holds: [] };
+  const clocked = (context) => withClock(context, { params, today: todayOf(params) }, {});
   const context = {
     params,
     count: (label, amount) => (said.counts[label] = (said.counts[label] ?? 0) + amount),
@@ -24,7 +30,10 @@ export async function compute(pipeline, files, given = {}) {
     const [task, name] = input.split(".");
     const own = pieces[task].filter(([key]) => partition === undefined || key === partition);
     if (own.length === 0) throw new Error(`${task} found no rows, so there is nothing to publish.`);
-    return stack(own.map(([, frames]) => (pl.DataFrame.isDataFrame(frames) ? frames : frames[name])));
+    const outputs = own.map(([, frames]) => frames);
+    if (pl.DataFrame.isDataFrame(outputs[0])) return stack(outputs);
+    const named = (name) => stack(outputs.map((frames) => frames[name]));
+    return name ? named(name) : Object.fromEntries(Object.keys(outputs[0]).map((name) => [name, named(name)]));
   };
   const whole = (input) =>
     listing.files[input]
@@ -47,10 +56,13 @@ export async function compute(pipeline, files, given = {}) {
   for (const task of pipeline.tasks) {
     pieces[task.name] = [];
     for (const [partition, own] of await jobsOf(task)) {
-      const output = await task.run(...own, ...task.inputs.map(whole), { ...context, partition });
-      const problems = (severity) => (task.checks?.[severity] ?? []).flatMap((check) => check(output, params));
+      const output = await task.run(...own, ...task.inputs.map(whole), clocked({ ...context, partition }));
+      const checking = clocked({ published: (name) => earlier?.tables(name) });
+      const problems = (severity) =>
+        (task.checks?.[severity] ?? []).flatMap((check) => check(output, params, checking));
       if (problems("block").length > 0) throw new Error(problems("block").join("\n"));
       said.warnings.push(...problems("warn"));
+      said.holds.push(...problems("hold"));
       pieces[task.name].push(...(output instanceof Map ? output : [[partition, output]]));
     }
   }

@@ -11,14 +11,14 @@ export const sessions = (...rows) => csv("organisationkey,studentkey,Date,Sessio
 /** The same, and then the six flags. */
 export const flaggedSessions = (...rows) => csv(`organisationkey,studentkey,Date,Session,Mark,${FLAG_COLUMNS}`, rows);
 
-const dimensions = {
+export const DIMENSIONS = {
   "dim_Organisation.csv": "organisationkey,Organisation_Name\nA,Alder\nB,Birch\n",
   "dim_StudentExtended.csv": "studentkey,Year_Group\np1,7\np2,7\np3,8\n",
 };
 
 /** A project whose data folder holds two schools, three pupils and these files. */
 export function trust(files, env = {}) {
-  const paths = Object.entries({ ...dimensions, ...files }).filter(([, contents]) => contents !== undefined);
+  const paths = Object.entries({ ...DIMENSIONS, ...files }).filter(([, contents]) => contents !== undefined);
   const place = project(
     Object.fromEntries(paths.map(([path, contents]) => [`data/attendance-weekly/${path}`, contents])),
     env,
