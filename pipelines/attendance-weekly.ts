@@ -2,8 +2,7 @@ import { definePipeline } from "rollcall-etl";
 import * as read from "../tasks/attendance-weekly/ingest/index.ts";
 import { joinDimensions } from "../tasks/attendance-weekly/join/dimensions.ts";
 import { params } from "../tasks/attendance-weekly/params.ts";
-import { report } from "../tasks/attendance-weekly/report/index.ts";
-import { questions } from "../tasks/attendance-weekly/report/questions.ts";
+import { answers } from "../tasks/attendance-weekly/report/index.ts";
 import * as make from "../tasks/attendance-weekly/summarise/index.ts";
 import * as tables from "../tasks/attendance-weekly/tables/index.ts";
 import { reconcile, reconcileChecks, validateSchool } from "../tasks/attendance-weekly/validate/index.ts";
@@ -17,8 +16,7 @@ export default definePipeline({
   schedule: "0 6 * * 1",
   params,
   sources: read.sources,
-  report,
-  questions,
+  ...answers,
 })
   .task("ingest", { each: ["fact_AttendanceSession"], run: read.sessions })
   .task("pupils", { inputs: ["dim_Student", "dim_StudentExtended"], run: read.pupils })
