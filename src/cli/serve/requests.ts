@@ -57,7 +57,9 @@ export function openRequests(
         if (/^[^=]+$/.test(name) && (value === settings.params[name] || !LIKE_A_PATH.test(value))) continue;
         throw new InputError(`${name} cannot be set to that here: a request cannot choose a file or folder.`);
       }
-      const args = runArguments({ ...settings, params: { ...settings.params, ...asked } });
+      // An empty value asks for the default.
+      const params = Object.entries({ ...settings.params, ...asked }).filter(([name]) => asked[name] !== "");
+      const args = runArguments({ ...settings, params: Object.fromEntries(params) });
       return start(pipeline, [...args, `--trigger=${TRIGGER}`], TRIGGER);
     },
     async retry(wanted) {
