@@ -14,11 +14,12 @@ export async function cancel(id: string, { warehouse }: Located): Promise<void> 
   for (const deadline = Date.now() + WAIT_MS; run.state === "running" && Date.now() < deadline; await sleep(50)) {
     run = findRun(warehouse, run.id);
   }
-  if (run.state === "succeeded")
-    throw new InputError(`Run ${run.id} had already published. Undo that with: rollcall rollback ${run.pipeline}`);
-  print(
-    run.state === "running"
-      ? `Run ${run.id} has been asked to stop.`
-      : `Run ${run.id} is cancelled. The tables are as they were.`,
-  );
+  if (run.state === "running") return print(`Run ${run.id} has been asked to stop.`);
+  if (run.version === run.id) {
+    const stopped = run.state === "succeeded" ? "" : ", and was stopped while delivering";
+    throw new InputError(
+      `Run ${run.id} had already published${stopped}. Undo that with: rollcall rollback ${run.pipeline}`,
+    );
+  }
+  print(`Run ${run.id} ${run.state === "cancelled" ? "is cancelled" : "has ended"}. The tables are as they were.`);
 }

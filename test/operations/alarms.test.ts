@@ -12,7 +12,7 @@ import { noticeOf, notify } from "../../src/runner/webhook.ts";
 import { acquireLease } from "../../src/support/lease.ts";
 import { homeOf } from "../../src/warehouse/layout.ts";
 import { scratch, write } from "../support/cli.ts";
-import { LONG_AGO, storeSchedule, webhook } from "./support.ts";
+import { LONG_AGO, runRecord, storeSchedule, webhook } from "./support.ts";
 
 afterEach(() => (vi.useRealTimers(), vi.restoreAllMocks()));
 
@@ -28,12 +28,7 @@ function warehouse() {
   let count = 0;
   return Object.assign(place, {
     ran(...changes) {
-      const run = Object.assign(
-        { format: 1, id: `run-${100 + count++}`, pipeline: "gated", ref: { file: "gated.ts" }, trigger: "command" },
-        { executor: "queue", lease: "0", startedAt: new Date().toISOString(), dataDir: dir, isSample: false },
-        { params: {}, tasks: [], counts: {}, warnings: [], notes: [], errors: [], tables: [] },
-        ...changes,
-      );
+      const run = runRecord({ id: `run-${100 + count++}`, dataDir: dir }, ...changes);
       saveRun(place.warehouse, run);
       return run;
     },

@@ -52,3 +52,11 @@ export function storeSchedule({ dir, warehouse }, changes = {}) {
 
 export const storedSchedule = ({ warehouse }, id = "gated") =>
   readFileSync(join(warehouse, `_schedules/${id}.json`), "utf8");
+
+export const runRecord = (...changes) =>
+  Object.assign(
+    { format: 1, pipeline: "gated", ref: { file: "gated.ts" }, trigger: "command", executor: "queue", lease: "0" },
+    { startedAt: new Date().toISOString(), dataDir: "/data", isSample: false, params: {}, tasks: [], counts: {} },
+    { warnings: [], notes: [], errors: [], tables: [] },
+    ...changes,
+  );

@@ -2,6 +2,8 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { cancel } from "../../src/cli/cancel.ts";
+import { saveRun } from "../../src/runner/record.ts";
 import { explain } from "../../src/support/errors.ts";
 import { digest, flush } from "../../src/support/files.ts";
 import { acquireLease } from "../../src/support/lease.ts";
@@ -15,6 +17,7 @@ import { rollBack } from "../../src/warehouse/rollback.ts";
 import { root, scratch, write } from "../support/cli.ts";
 import { sql } from "../support/duck.ts";
 import { gated } from "../support/gated.ts";
+import { runRecord } from "./support.ts";
 
 afterEach(() => vi.restoreAllMocks());
 
@@ -181,6 +184,22 @@ describe("rollback", () => {
       expect(rollBack(home.warehouse, "p", { waitMs: 50 })).rejects.toThrow(`for a test (process ${process.pid} on`),
     );
   });
+});
+
+test.each([
+  [undefined, /is cancelled. The tables are as they were/],
+  ["v1", /already published, and was stopped while delivering/],
+])("cancel says truly whether the tables were switched, at version %s", async (version, expected) => {
+  const home = homeOf(scratch(), "p");
+  const said = vi.spyOn(process.stdout, "write").mockReturnValue(true);
+  const result = await leased(home, () => {
+    const run = runRecord({ id: "v1", pipeline: "p", state: "running", lease: "1" });
+    saveRun(home.warehouse, run);
+    const cancelling = cancel("v1", home);
+    saveRun(home.warehouse, { ...run, state: "cancelled", version });
+    return cancelling.catch((error) => error.message);
+  });
+  expect(result ?? said.mock.calls.join()).toMatch(expected);
 });
 
 describe("a file system", () => {
