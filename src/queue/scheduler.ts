@@ -46,12 +46,12 @@ export function startScheduler(
   const withdraw = announce(connection, name);
   const stopping = new AbortController();
   let underWay: Promise<unknown> = Promise.resolve();
-  // Remembered here too, so that a disk too full to note a slot does not make it run again and again.
-  const served = new Map<string, number>();
+  // A slot that the disk is too full to note must not be run again and again.
+  const unnoted = new Map<string, number>();
   const owed = (schedule: Schedule, now: number): Date | undefined =>
     slotOwed(
       schedule,
-      new Date(Math.max(lastSlot(warehouse, schedule).getTime(), served.get(schedule.id) ?? 0)),
+      new Date(Math.max(lastSlot(warehouse, schedule).getTime(), unnoted.get(schedule.id) ?? 0)),
       new Date(now),
     );
 
@@ -63,8 +63,9 @@ export function startScheduler(
       const slot = schedule && owed(schedule, Date.now());
       if (!slot) return "nothing owed";
       if ((await run(schedule)) === "owed") return "cut short, and still owed";
-      served.set(id, slot.getTime());
+      unnoted.set(id, slot.getTime());
       markServed(warehouse, id, slot);
+      unnoted.delete(id);
       return `ran for ${slot.toISOString()}`;
     } finally {
       await afterSlot();

@@ -1,19 +1,36 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { watchForStandstill } from "../../src/cli/serve/standstill.ts";
 import { markServed } from "../../src/queue/slots.ts";
 import { troubles } from "../../src/queue/troubles.ts";
-import { until } from "../support/cli.ts";
+import { acquireLease } from "../../src/support/lease.ts";
+import { homeOf } from "../../src/warehouse/layout.ts";
+import { scratch, until } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
 import { tools } from "../support/redis.ts";
 import { LONG_AGO, serve, storeSchedule, webhook } from "./support.ts";
+
+test("a run is given up after half an hour in which it neither works nor waits for one that does", async () => {
+  const home = homeOf(scratch(), "gated");
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval"] });
+  onTestFinished(() => vi.useRealTimers());
+  const lease = await acquireLease(home.lease, "a run");
+  const giveUp = vi.fn();
+  const unwatch = watchForStandstill(home.warehouse, giveUp);
+  const callsAfter = (minutes) => (vi.advanceTimersByTime(minutes * 60_000), giveUp.mock.calls.length);
+  expect(callsAfter(31)).toBe(0);
+  lease.release();
+  expect([callsAfter(29), callsAfter(1), callsAfter(5)]).toEqual([0, 1, 1]);
+  unwatch();
+});
 
 describe.runIf(tools.redisServer)("serve", () => {
   test("tells of a missed slot, a hold, a failed delivery and the recovery, despite a damaged schedule", async () => {
     const [place, hook] = [gated(), await webhook()];
     const share = join(place.dir, "pipelines/gated.ts/share");
     const anotherSlot = () => markServed(place.warehouse, "gated", new Date(LONG_AGO));
-    const lastEvent = (event) => until(() => hook.events().at(-1) === event, 100_000);
+    const lastEvent = (event) => vi.waitFor(() => expect(hook.events().at(-1), server.stderr).toBe(event), 60_000);
     storeSchedule(place, { id: "bad", cron: "61 * * * *" });
     storeSchedule(place, { addedAt: LONG_AGO, webhook: hook.url, deliver: [{ to: share }] });
     place.edition(99);

@@ -3,8 +3,9 @@ import { constants } from "node:os";
 import { join } from "node:path";
 import { buildDir } from "../../project/paths.ts";
 import { messageOf } from "../../support/errors.ts";
-import { spawnTethered } from "../../support/tether.ts";
+import { killGroup, spawnTethered } from "../../support/tether.ts";
 import type { Queued } from "../options.ts";
+import { STOOD_STILL, watchForStandstill } from "./standstill.ts";
 
 const OUTPUT_KEPT = 2000;
 const PROGRESS = /^((Running|Jobs go) .*|.* (done in [\d.]+ \w+.*|skipped: unchanged))\n/gm;
@@ -27,7 +28,10 @@ export async function runCommand(args: string[], { warehouse, redis = "" }: Queu
   try {
     const child = spawnTethered(command, ["ignore", "ignore", "pipe", "pipe"], env);
     child.stderr?.setEncoding("utf8").on("data", (text) => (output = (output + text).slice(-OUTPUT_KEPT)));
-    const [code, signal] = await once(child, "close");
+    let stoodStill = false;
+    const unwatch = watchForStandstill(warehouse, () => ((stoodStill = true), killGroup(child)));
+    const [code, signal] = await once(child, "close").finally(unwatch);
+    if (stoodStill) return { isSuccess: false, wasStopped: false, output: STOOD_STILL };
     return {
       isSuccess: code === 0,
       wasStopped: ASKED_TO_STOP.some((name) => signal === name || code === 128 + constants.signals[name]),

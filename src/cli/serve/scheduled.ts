@@ -47,8 +47,9 @@ export async function runScheduled(
     log.info(`${pipeline} ${isSuccess ? "succeeded" : "was cancelled"}.`);
     return "served";
   }
-  // It may well have failed only for that, and a weekly table should not wait another week.
-  const isOwed = signal.aborted || connection.wasOutSince(startedAt.getTime());
+  // It may have failed only because this server or Redis was going, and a weekly table should not wait another week.
+  const hasPublished = runs.length > 0 && runs.every(({ version }) => version);
+  const isOwed = !hasPublished && (signal.aborted || connection.wasOutSince(startedAt.getTime()));
   log.error({ output }, `${pipeline} failed.${isOwed ? " Its slot is still owed." : ""}`);
   return isOwed ? "owed" : "served";
 }
