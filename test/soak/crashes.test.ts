@@ -170,6 +170,7 @@ test.runIf(canMount)(
       expect(await place.published(join(place.dir, `after-${free}`))).toBe(code === "0" ? 2 : 1);
       if (code === "1")
         expect(readFileSync(join(place.dir, `out-${free}`), "utf8")).toMatch(/no room to write.*Free some disk space/);
+      expect(readFileSync(join(place.dir, `out-${free}`), "utf8")).not.toMatch(/no room to write.*no room to write/);
     }
     await place.expectNoProcesses();
   },

@@ -9,6 +9,13 @@ import { ownRedis, tools } from "../support/redis.ts";
 const workersOf = (run) =>
   new Set(run.tasks.flatMap(({ jobs }) => jobs.map((job) => Number(job.worker.split("/")[1]))));
 
+/** So that a short --wait is not spent on the worker's start. */
+async function readyWorker(place) {
+  const worker = place.start(["worker"]);
+  await worker.says(/Working on/);
+  return worker;
+}
+
 describe.runIf(tools.redis)("workers", () => {
   test("two share one run, and give the same tables as one", async () => {
     const place = project({}, { REDIS_URL: (await ownRedis()).url });
@@ -26,12 +33,11 @@ describe.runIf(tools.redis)("workers", () => {
     await place.expectNoProcesses();
   });
 
-  test("one drains on SIGTERM: it finishes its job and takes no more", async () => {
+  test("one drains on SIGTERM: it finishes its job and takes no more, even if its task is signalled too", async () => {
     const place = await aboutToUpdate("join", { REDIS_URL: (await ownRedis()).url });
-    const worker = place.start(["worker"]);
-    const run = place.start(["run", "gated", "--no-worker", "--wait", "5", "--json"]);
-    await place.reached("join");
-    signal(worker.pid, "SIGTERM");
+    const worker = await readyWorker(place);
+    const run = place.start(["run", "gated", "--no-worker", "--wait", "8", "--json"]);
+    for (const pid of [await place.reached("join"), worker.pid]) signal(pid, "SIGTERM");
     await worker.says(/Finishing the jobs under way/);
     place.clear("hold-join");
     expect((await worker.ended).code).toBe(0);
@@ -87,6 +93,24 @@ describe.runIf(tools.redis)("workers", () => {
     );
     await worker.stop("SIGKILL");
     await expectRecovery(place);
+  });
+
+  test("the only one, frozen in mid-job, keeps neither that run nor the next waiting for ever", async () => {
+    const place = await aboutToUpdate("join", { REDIS_URL: (await ownRedis()).url });
+    const worker = await readyWorker(place);
+    const run = place.start(["run", "gated", "--no-worker", "--wait", "5"]);
+    await place.reached("join");
+    signal(worker.pid, "SIGSTOP");
+    expect(await run.ended).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/Its worker, .*, stopped answering/),
+    });
+    expect(await place.attempt("run", "gated", "--no-worker", "--wait", "3")).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/Waiting for a worker.*No worker took this job/s),
+    });
+    await worker.stop("SIGKILL");
+    await expectRecovery(place, "join");
   });
 
   test("cancel stops a run and the task that a worker is busy with", async () => {
