@@ -20,7 +20,7 @@ export const totalsAndRates: Columns = {
   attendance_percentage: ["number", "100 × present ÷ possible: the trust's own measure"],
   dfe_attendance_percentage: [
     "number",
-    "100 × (possible − authorised − unauthorised) ÷ possible: comparable with national figures",
+    "100 × (possible − authorised − unauthorised) ÷ possible: the DfE's measure, which counts approved activities as attended",
   ],
 };
 export const schoolKey: Columns = { organisationkey: school.organisationkey };
