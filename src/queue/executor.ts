@@ -31,6 +31,8 @@ export async function queueExecutor(connection: Connection, options: QueueOption
   // The server's clock spares reading old events. Without it they are all read, and ignored.
   const [seconds] = (await within(1000, client.time().catch(report))) ?? [0];
   const events = new QueueEvents(TASKS, { connection: client, lastEventId: `${seconds}000-0`, autorun: false });
+  // The connection's name is only for CLIENT LIST, and a server that forbids CLIENT would stop the events over it.
+  events.getBackend().setName = () => Promise.resolve();
   const pending = new Map<string, Pending>();
   const patience = startPatience(connection, options);
   let added = 0;

@@ -72,7 +72,10 @@ describe.runIf(tools.redis)("a Redis", () => {
     const connection = await open(redis.url);
     const queue = await working(connection, 60_000);
     await queue.execute();
-    expect(queue.events).toEqual([{ kind: "started", worker: workerName }]);
+    expect([queue.events, queue.said.filter((line) => !line.startsWith("Waiting"))]).toEqual([
+      [{ kind: "started", worker: workerName }],
+      [],
+    ]);
     expect(await inspectQueue(connection, "w")).toMatchObject({ isUp: true, workers: [workerName], servers: [] });
     await queue.stop();
     expect((await inspectQueue(connection, "w")).workers).toEqual([]);
