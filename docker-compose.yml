@@ -1,4 +1,4 @@
-# See docs/operations.md.
+# See docs/hosts.md.
 
 x-rollcall: &rollcall
   build: .
