@@ -54,6 +54,16 @@ const columnSpec = z.strictObject({
 export type ColumnSpec = z.infer<typeof columnSpec>;
 export type StandIn = z.infer<typeof standIn>;
 
+const wideSpec = z.strictObject({
+  /** The column that a wide file holds many of in a row. */
+  into: z.string(),
+  /** The columns that its headings may give. */
+  date: z.string().optional(),
+  label: z.string().optional(),
+  /** The month, from 1, that a year such as 2025/26 starts in. A title with one then dates headings that have no year. */
+  firstMonth: z.number().int().min(1).max(12).optional(),
+});
+
 type Layout = (cells: string[], above: string[][]) => (string | null)[] | undefined;
 
 export const sourceSpec = z.strictObject({
@@ -70,8 +80,7 @@ export const sourceSpec = z.strictObject({
    * matched by its columns only if it has these.
    */
   needs: z.array(names).optional(),
-  /** The column that a wide file holds many of in a row, and the date and label that its headings may give. */
-  wide: z.strictObject({ into: z.string(), date: z.string().optional(), label: z.string().optional() }).optional(),
+  wide: wideSpec.optional(),
   /** The label of a row of totals, which is set aside and counted. */
   totals: z.instanceof(RegExp).optional(),
   /** Reads the undeclared columns too: as this type, or as the type that a function gives each heading. */
