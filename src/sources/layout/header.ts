@@ -20,8 +20,14 @@ export interface Header {
   isAside?(cells: string[]): boolean;
 }
 
+/** For a table that has been recognised already, so that its columns are read by position. */
+export interface PlacedSpec extends SourceSpec {
+  placed?: Pick<Header, "firstRow" | "isAside"> & { width: number; located: Located[] };
+}
+
 /** Finds where the table starts among a file's first rows. */
-export function findHeader(rows: string[][], spec: SourceSpec): Header | undefined {
+export function findHeader(rows: string[][], spec: PlacedSpec): Header | undefined {
+  if (spec.placed) return placedHeader(rows, spec.placed);
   const find = spec.layout ? byLayout : Object.keys(spec.columns).length > 0 ? byNames : byShape;
   const found = find(rows, spec);
   if (!found) return undefined;
@@ -32,7 +38,19 @@ export function findHeader(rows: string[][], spec: SourceSpec): Header | undefin
 }
 
 /** The columns to read from under a header. */
-export const locate = (header: Header, { file, spec }: Reading): Located[] => locateColumns(file, header.names, spec);
+export const locate = (header: Header, { file, spec }: Reading): Located[] =>
+  (spec as PlacedSpec).placed?.located ?? locateColumns(file, header.names, spec);
+
+function placedHeader(rows: string[][], { firstRow, width, isAside }: NonNullable<PlacedSpec["placed"]>): Header {
+  const fitting = (some: string[][]): number => some.filter((row) => row.length === width).length;
+  return {
+    names: Array.from({ length: width }, (_, at) => rows[firstRow - 1]?.[at] ?? ""),
+    firstRow,
+    named: Math.min(1, fitting(rows.slice(0, firstRow))),
+    agreeing: fitting(rows.slice(firstRow)),
+    isAside,
+  };
+}
 
 export function requireHeader(header: Header | undefined, { file, spec }: Reading): Header {
   if (header) return header;

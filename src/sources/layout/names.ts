@@ -3,12 +3,16 @@ import type { ColumnSpec, ColumnType, SourceSpec } from "../../dag/source.ts";
 import { InputError } from "../../support/errors.ts";
 import { NULL_PARTITION } from "../../support/files.ts";
 
+const ASCII = /^[ -~]*$/;
+
 /** A name without case, spacing or punctuation. */
 export const plainName = (name: string): string =>
-  name
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, "");
+  ASCII.test(name)
+    ? name.toLowerCase().replace(/[^a-z\d]/g, "")
+    : name
+        .normalize("NFKC")
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N}]/gu, "");
 
 /** A column to read, and where it is: at a position in the file, or in a folder's name. */
 export type Located = { name: string; type: ColumnType } & ({ index: number } | { constant: string | null });
@@ -37,11 +41,18 @@ export const plainSpellings = (name: string, { aliases = [] }: ColumnSpec): stri
   ...aliases.filter((alias) => typeof alias === "string"),
 ];
 
+const spelt = new WeakMap<SourceSpec, Set<string>[]>();
+
 /** How many of the declared columns a row names. */
 export function countNamed(cells: readonly string[], spec: SourceSpec): number {
-  const names = new Set(cells.map(plainName));
-  const declared = Object.entries(spec.columns).map(([name, column]) => plainSpellings(name, column));
-  return declared.filter((spellings) => spellings.some((name) => names.has(plainName(name)))).length;
+  if (!spelt.has(spec)) {
+    spelt.set(
+      spec,
+      Object.entries(spec.columns).map(([name, column]) => new Set(plainSpellings(name, column).map(plainName))),
+    );
+  }
+  const names = cells.map(plainName);
+  return spelt.get(spec)!.filter((spellings) => names.some((name) => spellings.has(name))).length;
 }
 
 /** Finds the source's columns in a file's header. A null in the header is a column to leave alone. */
@@ -57,7 +68,17 @@ export function locateColumns(file: string, header: readonly (string | null)[], 
     else if (!optional) missing.push(name);
   }
   if (missing.length > 0) throw missingColumns(file, missing, header, spec);
-  return spec.otherColumns ? [...located, ...otherColumns(header, located, spec.otherColumns)] : located;
+  if (!spec.otherColumns) return located;
+  const used = new Set(located.map((column) => ("index" in column ? column.index : -1)));
+  const rest = header.map((cell, index) => (used.has(index) ? null : cell));
+  return [
+    ...located,
+    ...otherColumns(
+      rest,
+      located.map(({ name }) => name),
+      spec.otherColumns,
+    ),
+  ];
 }
 
 function placeOf(
@@ -76,15 +97,15 @@ function placeOf(
   return folders.has(wanted) ? { constant: folders.get(wanted) ?? null } : undefined;
 }
 
-function otherColumns(
+/** Names and types the columns of a header that are not null, avoiding the names that are `taken`. */
+export function otherColumns(
   header: readonly (string | null)[],
-  declared: Located[],
+  taken: string[],
   typeOf: NonNullable<SourceSpec["otherColumns"]>,
-): Located[] {
-  const used = new Set(declared.map((column) => ("index" in column ? column.index : -1)));
-  const names = new Set(["source_file", "source_row", "problem", ...declared.map(({ name }) => name)]);
+): (Located & { index: number })[] {
+  const names = new Set(["source_file", "source_row", "problem", ...taken]);
   return header.flatMap((cell, index) => {
-    if (cell === null || used.has(index)) return [];
+    if (cell === null) return [];
     let name = cell.trim() || `column_${index + 1}`;
     const type = typeof typeOf === "function" ? typeOf(name) : typeOf;
     if (!type) return [];
@@ -99,6 +120,7 @@ function missingColumns(file: string, missing: string[], header: readonly (strin
   // A row that names no known column may be a row of data, and data must not reach a log.
   const found = countNamed(cells, spec) > 0 ? `Its columns are ${cells.slice(0, 40).join(", ")}.` : "No header fits.";
   return new InputError(
-    `${file} has no column ${missing.join(", ")}. ${found} Export it with a header that names what is missing.`,
+    `${file} has no column ${missing.join(", ")}. ${found} Export it with a header that names what is missing, ` +
+      "or see `rollcall inspect` for how to say what it is called.",
   );
 }

@@ -1,0 +1,211 @@
+// Works out how one table could be read as one source. Nothing here touches a file.
+import { limits } from "../limits.ts";
+import { WEEKDAY_COLUMNS, WEEK_ENDS, WEEK_STARTS, weekdayNamed } from "./calendar.ts";
+import { type Choice, type Subject, choicesFor, firstNamed, personalColumns } from "./columns.ts";
+import { type Grid, type Names, columnsCalled, gridOf, namesOf } from "./grid.ts";
+import { findHeader } from "./header.ts";
+import { type Said, headingReader } from "./headings.ts";
+import { looksLikeDate, shareOf } from "./meanings.ts";
+import { otherColumns, plainName } from "./names.ts";
+import type { TablePlan } from "./plan.ts";
+import { findCells } from "./wide.ts";
+
+export interface Recognised {
+  /** Each column is its best choice here. A key's may change, so that all of an export's files agree. */
+  plan: TablePlan;
+  choices: Record<string, Choice[]>;
+  /** The columns that reading it would give, from headings as well as rows. */
+  found: string[];
+  /** Each continues a sentence that starts with the table's name. */
+  faults: string[];
+  warning?: string;
+}
+
+type Reader = (text: string) => Said | undefined;
+
+const HEADER_ROWS = 3;
+
+export function recognise(cells: string[][], subject: Subject): Recognised & { grid: Grid } {
+  const { spec, rule } = subject;
+  const rows = cells.map((row) => row.map((cell) => cell.trim()));
+  const names = namesOf(spec, rule);
+  const read = headingReader(subject);
+  const attempt = (top: number, firstRow: number): Recognised & { grid: Grid } => {
+    const grid = gridOf(rows, top, firstRow, names, spec);
+    return { ...planTable(grid, firstRow, subject, read), grid };
+  };
+  if (rule.headerRow === 0) return attempt(0, 0);
+
+  const anchor = rule.headerRow === undefined ? namingRow(rows, names, read) : rule.headerRow - 1;
+  let end = anchor + 1;
+  while (end < anchor + HEADER_ROWS && continuesHeader(rows[end], rows[anchor], names, read)) end++;
+  // Rows above are titles, which may hold dates of their own, so they are drawn on only for what is otherwise lacking.
+  const tries = [attempt(anchor, end)];
+  const flaws = (one: Recognised): number => one.faults.length + lacking(one, spec).length;
+  for (let top = anchor - 1; top >= Math.max(0, end - HEADER_ROWS) && spec.wide && flaws(tries.at(-1)!) > 0; top--) {
+    if (rows[top].some((cell) => read(cell))) tries.push(attempt(top, end));
+  }
+  const unfolded = ({ plan }: Recognised): number => plan.wide?.cells.length ?? 0;
+  return tries.sort(
+    (a, b) => lacking(a, spec).length - lacking(b, spec).length || flaws(a) - flaws(b) || unfolded(b) - unfolded(a),
+  )[0];
+}
+
+/** The required columns that a table lacks, then the first of the source's `needs` if it meets none. */
+export function lacking({ found }: Pick<Recognised, "found">, { columns, needs = [] }: Subject["spec"]): string[] {
+  const required = Object.keys(columns).filter((name) => !columns[name].optional && !columns[name].ifAlone);
+  const isMet = needs.length === 0 || needs.some((names) => names.every((name) => found.includes(name)));
+  return [...new Set([...required, ...(isMet ? [] : needs[0])])].filter((name) => !found.includes(name));
+}
+
+/** The row that names the most columns. A title of the form "Date: …" names one, so a wide heading counts as one too. */
+function namingRow(rows: string[][], names: Names, read: Reader): number {
+  const plain = new Map<string, string | undefined>();
+  const columnOf = (cell: string): string | undefined =>
+    (plain.has(cell) ? plain : plain.set(cell, names.get(plainName(cell)))).get(cell);
+  const scores = rows.slice(0, limits.titleRows + 1).map((row) => {
+    const named = new Set(row.map(columnOf).filter(Boolean)).size;
+    return named === 0
+      ? 0
+      : named + Math.min(2, row.filter((cell) => !columnOf(cell) && saysSomething(read(cell))).length);
+  });
+  const best = scores.indexOf(Math.max(1, ...scores));
+  return best >= 0 ? best : Math.max(0, (findHeader(rows, { columns: {} })?.firstRow ?? 1) - 1);
+}
+
+const saysSomething = (said?: Said): boolean =>
+  Boolean(said && (said.date ?? said.label ?? said.day ?? said.weekday !== undefined));
+
+/** A further row of headings has nothing of its own under the named columns. */
+function continuesHeader(row: string[] | undefined, first: string[], names: Names, read: Reader): boolean {
+  if (!row) return false;
+  const fresh = [...row.keys()].filter((at) => row[at] && row[at] !== first[at]);
+  const isUnderName = (at: number): boolean => names.has(plainName(first[at] ?? "")) && !read(first[at]);
+  if (
+    fresh.some(
+      (at) => isUnderName(at) && !names.has(plainName(`${first[at]} ${row[at]}`)) && !names.has(plainName(row[at])),
+    )
+  )
+    return false;
+  const said = fresh.filter((at) => saysSomething(read(row[at])) || /^[MTWF]$/.test(row[at]));
+  return said.length >= 2 && said.length * 2 >= fresh.length - 8;
+}
+
+function planTable(grid: Grid, firstRow: number, subject: Subject, read: Reader): Recognised {
+  const { spec, rule } = subject;
+  const choices = Object.fromEntries(Object.keys(spec.columns).map((name) => [name, choicesFor(name, grid, subject)]));
+  const plan: TablePlan = {
+    sheet: subject.sheet,
+    firstRow,
+    width: grid.headings.length,
+    columns: {},
+    personal: personalColumns(grid, spec),
+    tested: {},
+  };
+  const faults: string[] = [];
+  const { into = spec.wide?.into } = rule.unfold ?? {};
+  const { date, label } = spec.wide ?? {
+    date: Object.keys(spec.columns).find((name) => spec.columns[name].type === "date"),
+  };
+  const has = (name?: string): boolean => name === undefined || choices[name].length > 0;
+  const week = into && date ? weekColumn(date, grid, subject) : undefined;
+  let warning: string | undefined;
+
+  const isDated = has(date) || week?.weekdayAt !== undefined;
+  if (into && (rule.unfold?.columns || !has(into) || !has(label) || !isDated)) {
+    const others = Object.entries(choices).flatMap(([name, all]) => (name === into ? [] : all));
+    const wide = findCells(grid, subject, read, {
+      taken: new Set([...others.flatMap(({ at }) => at), ...plan.personal, ...(week?.choice.at ?? [])]),
+      hasLabel: has(label),
+      packedAt: choices[into][0]?.at[0],
+      isWeekly: Boolean(week) && !isDated,
+    });
+    const { cells } = wide;
+    faults.push(...wide.faults);
+    warning = wide.warning;
+    if (cells.length > 0) {
+      plan.wide = { into, cells, headings: grid.header.map((row) => cells.map(({ at }) => row[at] ?? "")) };
+      for (const name of [into, ...givenByAll(plan)]) choices[name] = [];
+    }
+  }
+  const isByWeekday = plan.wide?.cells.some(({ weekday }) => weekday !== undefined);
+  if (date && (isByWeekday || (!has(date) && week?.weekdayAt !== undefined && !givenByAll(plan).includes(date)))) {
+    if (week && choices[date][0]?.by !== "mapping") choices[date] = [week.choice];
+    plan.week = {
+      column: date,
+      isEnding: week?.isEnding ?? false,
+      weekdayAt: isByWeekday ? undefined : week?.weekdayAt,
+    };
+  }
+  faults.push(...unevenHeadings(plan, choices));
+
+  for (const heading of (rule.leaveOut ?? []).flatMap(Object.keys)) {
+    if (Object.hasOwn(spec.columns, heading)) continue;
+    const [at] = columnsCalled(heading, grid);
+    if (at === undefined) faults.push(`has no column ${heading}, which the mapping file leaves rows out by`);
+    else plan.tested[heading] = at;
+  }
+  for (const [name, [best]] of Object.entries(choices)) if (best && !best.fault) plan.columns[name] = takenFrom(best);
+  if (spec.otherColumns) addOtherColumns(plan, grid, spec.otherColumns);
+  const found = [...Object.keys(choices).filter(has), ...(plan.wide ? [plan.wide.into, ...givenByAll(plan)] : [])];
+  return { plan, choices, found, faults, warning };
+}
+
+export const takenFrom = ({ at, constant, heading, kind, suffix }: Choice): TablePlan["columns"][string] => ({
+  at,
+  constant,
+  heading,
+  kind,
+  suffix,
+});
+
+function givenByAll({ wide }: TablePlan): string[] {
+  const [first, ...rest] = wide?.cells ?? [];
+  return Object.keys(first?.gives ?? {}).filter((name) => rest.every(({ gives }) => Object.hasOwn(gives, name)));
+}
+
+/** What only some headings give would be missing from the other columns' values. */
+function unevenHeadings(plan: TablePlan, choices: Recognised["choices"]): string[] {
+  const cells = plan.wide?.cells ?? [];
+  const given = new Set(cells.flatMap(({ gives }) => Object.keys(gives)));
+  const uneven = [...given].filter((name) => !givenByAll(plan).includes(name));
+  if (new Set(cells.map(({ weekday }) => weekday === undefined)).size > 1) uneven.push("the day");
+  for (const name of given) choices[name] = [];
+  return uneven.map(
+    (name) => `gives ${name} in the headings of some of its columns of ${plan.wide!.into}, but not all`,
+  );
+}
+
+function weekColumn(
+  date: string,
+  grid: Grid,
+  { path }: Subject,
+): { choice: Choice; isEnding: boolean; weekdayAt?: number } | undefined {
+  const holds = (test: (text: string) => boolean) => (sample: string[]) => shareOf(sample, test) > 0.5;
+  const start =
+    firstNamed(date, [WEEK_STARTS], grid, path) ?? firstNamed(date, ["Week"], grid, path, holds(looksLikeDate));
+  const choice = start ?? firstNamed(date, [WEEK_ENDS], grid, path);
+  const weekday = firstNamed(
+    date,
+    WEEKDAY_COLUMNS,
+    grid,
+    path,
+    holds((text) => weekdayNamed(text) !== undefined),
+  );
+  return choice && { choice, isEnding: !start, weekdayAt: weekday?.at[0] };
+}
+
+function addOtherColumns(
+  plan: TablePlan,
+  { headings }: Grid,
+  typeOf: NonNullable<Subject["spec"]["otherColumns"]>,
+): void {
+  const used = [
+    ...Object.values(plan.columns).flatMap(({ at }) => at),
+    ...(plan.wide?.cells ?? []).map(({ at }) => at),
+  ];
+  const free = headings.map((heading, at) => (used.includes(at) || plan.personal.includes(at) ? null : heading));
+  for (const { name, type, index } of otherColumns(free, Object.keys(plan.columns), typeOf)) {
+    plan.columns[name] = { at: [index], heading: name, type };
+  }
+}
