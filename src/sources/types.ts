@@ -1,6 +1,7 @@
 import type { Expr, LazyDataFrame } from "nodejs-polars";
 import type { CodedColumn, ColumnType, ReaderParams, SourceSpec } from "../dag/source.ts";
 import type { DeltaFile } from "./find/delta/types.ts";
+import type { FileLayout } from "./layout/plan.ts";
 
 export interface SourceFile {
   /** Relative to the data folder. */
@@ -12,6 +13,8 @@ export interface SourceFile {
   zip?: { path: string; entry: number };
   /** What its Delta table's log says of it. */
   delta?: DeltaFile;
+  /** Absent for a file that has not been looked into. */
+  layout?: FileLayout;
 }
 
 /** A file, or a stretch of a large one. Plain JSON, because it travels to a worker and is part of a job's cache key. */
@@ -32,6 +35,9 @@ export interface ReadContext {
   /** Read a parameter only where it matters: a job is rerun for a change in the parameters it read. */
   params: ReaderParams;
   warn(message: string): void;
+  note?(message: string): void;
+  /** Columns that are wanted for the very names or numbers that are otherwise withheld. */
+  reveals?: string[];
   /** The types of particular `otherColumns`. */
   types?: Map<string, ColumnType>;
 }

@@ -2,7 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { SourceFile } from "../types.ts";
 
-const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+export const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 
 /** Where a file's bytes are on disk: for an entry of a zip, the zip. `dataDir` may itself be one file. */
 export const diskPath = (dataDir: string, { path, zip }: Pick<SourceFile, "path" | "zip">): string =>
