@@ -1,68 +1,86 @@
 import type { ColumnSpec, SourceSpec } from "rollcall-etl";
+import {
+  SCHOOL_IDS,
+  SCHOOL_NAMES,
+  TOTALS,
+  details,
+  mark,
+  session,
+  sessionDate,
+  sex,
+  studentkey,
+} from "./vocabulary.ts";
+
+type Columns = Record<string, ColumnSpec>;
 
 const missing = ["None", "nan", "null", "NA", "N/A"];
 const text = { type: "text", optional: true } as const;
 const flag = { type: "flag", optional: true } as const;
-const date = { type: "date", optional: true } as const;
-const studentkey = { type: "text", key: true } as const;
-const organisationkey = { type: "text" as const, key: true, aliases: ["partitionkey"] };
-
-const quietly = (columns: Record<string, ColumnSpec>): Record<string, ColumnSpec> =>
-  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, { ...column, optional: "quietly" }]));
-
-const details = {
-  Year_Group: text,
-  Current_NC_Year: text,
-  Free_School_Meals: flag,
-  Pupil_Premium_Indicator: flag,
-  SEN_Status: text,
-  English_As_Additional_Language: flag,
-  Admission_Date: date,
-  Leaving_Date: date,
-  Is_Current: flag,
+const organisationkey: ColumnSpec = {
+  type: "text",
+  key: true,
+  aliases: ["partitionkey", ...SCHOOL_IDS, ...SCHOOL_NAMES],
 };
+const Organisation_Name = { ...text, aliases: SCHOOL_NAMES };
 
-// Only these columns are ever read, which is what keeps names, birth dates, UPNs and postcodes out of everything.
+const optionally = (columns: Columns, optional: ColumnSpec["optional"] = true): Columns =>
+  Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, { ...column, optional }]));
+const quietly = (columns: Columns): Columns => optionally(columns, "quietly");
+const anyOf = (columns: Columns): string[][] => Object.keys(columns).map((name) => [name]);
+
+const { Year_Group, Current_NC_Year } = details;
+
+// Only these columns are ever kept, which is what keeps names, birth dates, UPNs and postcodes out of everything.
 export const sources = {
   fact_AttendanceSession: {
     name: "fact_AttendanceSession",
     missing,
+    needs: [["Mark"], ["is_present", "is_possible"]],
+    wide: { into: "Mark", date: "Date", label: "Session", firstMonth: 8 },
+    totals: TOTALS,
     columns: {
-      organisationkey,
+      organisationkey: { ...organisationkey, ifAlone: { value: "school", doubt: "They could be months or schools." } },
       studentkey,
-      Date: { type: "date" },
-      Session: { type: "text" },
-      Mark: text,
-      is_possible: flag,
+      Date: sessionDate,
+      Session: session,
+      Mark: { ...mark, optional: true },
+      is_possible: { ...flag, aliases: [["is_poss"]] },
       is_present: flag,
       is_aea: flag,
-      is_auth_abs: flag,
-      is_unauth_abs: flag,
+      is_auth_abs: { ...flag, aliases: [["is_auth"]] },
+      is_unauth_abs: { ...flag, aliases: [["is_unauth"]] },
       is_late_L: flag,
-      ...quietly({ ...details, Sex: text, Organisation_Name: text }),
+      ...quietly({ ...details, Sex: sex, Organisation_Name }),
     },
   },
   dim_Organisation: {
     name: "dim_Organisation",
     optional: true,
     missing,
+    needs: [["Organisation_Name"]],
     columns: {
-      organisationkey,
-      Organisation_Name: text,
-      ...quietly({ Organisation_Type: text, URN: { ...text, key: true }, LA_Code: { ...text, key: true } }),
+      organisationkey: { ...organisationkey, aliases: ["partitionkey", ...SCHOOL_IDS] },
+      Organisation_Name,
+      ...quietly({
+        Organisation_Type: { ...text, aliases: [["Phase", "School Phase"], ["School Type"]] },
+        URN: { ...text, key: true },
+        LA_Code: { ...text, key: true },
+      }),
     },
   },
   dim_Student: {
     name: "dim_Student",
     optional: true,
     missing,
-    columns: { studentkey, Sex: text, ...quietly({ organisationkey, Year_Group: text, Current_NC_Year: text }) },
+    needs: anyOf({ Sex: sex, Year_Group, Current_NC_Year }),
+    columns: { studentkey, ...optionally({ Sex: sex }), ...quietly({ organisationkey, Year_Group, Current_NC_Year }) },
   },
   dim_StudentExtended: {
     name: "dim_StudentExtended",
     optional: true,
     missing,
-    columns: { studentkey, ...details, ...quietly({ organisationkey, Sex: text }) },
+    needs: anyOf({ ...details, Sex: sex }),
+    columns: { studentkey, ...optionally(details), ...quietly({ organisationkey, Sex: sex }) },
   },
   dim_Date: {
     name: "dim_Date",
