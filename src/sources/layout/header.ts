@@ -30,7 +30,7 @@ export function findHeader(rows: string[][], spec: PlacedSpec): Header | undefin
   if (spec.placed) return placedHeader(rows, spec.placed);
   const find = spec.layout ? byLayout : Object.keys(spec.columns).length > 0 ? byNames : byShape;
   const found = find(rows, spec);
-  if (!found) return undefined;
+  if (!found || found.firstRow > limits.titleRows + 1) return undefined;
   const agreeing = rows.slice(found.firstRow).filter((row) => row.length > 1 && row.length === found.names.length);
   // A layout gives its names whichever way a row was split, so they are no evidence.
   const named = spec.layout ? 0 : countNamed(rows[found.firstRow - 1] ?? [], spec);
@@ -57,7 +57,7 @@ export function requireHeader(header: Header | undefined, { file, spec }: Readin
   const required = Object.keys(spec.columns).filter((name) => !spec.columns[name].optional);
   const wanted = spec.layout ? "is laid out as this source's data" : `names the columns ${required.join(", ")}`;
   throw new InputError(
-    `${file}: none of its first ${limits.titleRows} rows ${wanted}. Check that it is the right file, or move it away.`,
+    `${file}: no row within the limit of ${limits.titleRows} title rows ${wanted}. Check that it is the right file, or move it away.`,
   );
 }
 
