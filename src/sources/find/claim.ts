@@ -147,14 +147,16 @@ function onlyOne(matches: string[], name: string, folder: string): string[] {
 
 /** As in a zip of an export's folder, or a folder for each school. */
 function namedAtDepth(files: SourceFile[], name: string, dataDir: string): SourceFile[] {
+  // A zip that is all of the data may be named for one of its tables.
+  const from = isFile(dataDir) && isZip(dataDir) ? 1 : 0;
   const roots = new Map<string, Set<string>>();
   const named = files.filter(({ path }) => {
     const parts = path.split("/");
-    const depth = parts.findIndex((part) => isNamed(part, name));
+    const depth = parts.findIndex((part, index) => index >= from && isNamed(part, name));
     const folder = dirname(parts.slice(0, depth + 1).join("/"));
     if (depth >= 0) roots.set(folder, (roots.get(folder) ?? new Set<string>()).add(parts[depth]));
     return depth >= 0;
   });
-  for (const [folder, matches] of roots) onlyOne([...matches], name, join(dataDir, folder));
+  for (const [folder, matches] of roots) onlyOne([...matches], name, from > 0 ? folder : join(dataDir, folder));
   return named;
 }

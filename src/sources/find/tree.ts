@@ -82,7 +82,7 @@ export async function withZipsOpened(dataDir: string, files: SourceFile[]): Prom
       found.push([file]);
       continue;
     }
-    const prefix = isFile(dataDir) ? "" : `${file.path}/`;
+    const prefix = `${file.path}/`;
     const entries = await (await import("./unzip.ts")).listZip(dataDir, file, prefix);
     found.push(entries.filter(({ path }) => !path.slice(prefix.length).split("/").some(isClutter)));
   }
