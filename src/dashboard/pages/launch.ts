@@ -68,6 +68,11 @@ export function launchPage({ warehouse, pipeline, definition, fields }: Launch, 
         facts({
           "Taken from": schedule ? `the schedule ${schedule}` : settings.dataDir ? "an earlier run" : "the defaults",
           Reading: settings.dataDir ? code(settings.dataDir) : html`${code(`data/${pipeline}`)}, or else the sample`,
+          Mapping: settings.map && code(settings.map),
+          "Delivering to": settings.deliver?.length
+            ? settings.deliver.map(({ to }) => html`<div>${code(to)}</div>`)
+            : "",
+          Afterwards: settings.downstream && "the pipelines that read its tables",
           "Not changed here": fixed.length > 0 && paramList(Object.fromEntries(fixed)),
         }),
         tabs.length > 1 && html`<nav class="tabs" aria-label="Schedule">${tabs}</nav>`,
@@ -78,7 +83,7 @@ export function launchPage({ warehouse, pipeline, definition, fields }: Launch, 
 }
 
 /** An empty field means the default. */
-function field({ name, choices, default: usual, description }: ParamDescription, value: string): Html {
+function field({ name, values, choices, default: usual, description }: ParamDescription, value: string): Html {
   const [id, help] = [PARAM + name, `help.${name}`];
   const options = choices?.map((choice) => html`<option ${choice === value && "selected"}>${choice}</option>`);
   const control = options
@@ -89,6 +94,7 @@ function field({ name, choices, default: usual, description }: ParamDescription,
     : html`<input
         id="${id}"
         name="${id}"
+        type="${values === "date" ? "date" : "text"}"
         value="${value}"
         placeholder="${usual}"
         aria-describedby="${help}"

@@ -27,7 +27,9 @@ export function graph(label: string, nodes: Node[]): Html {
   if (nodes.length === 0) return html``;
   const widthOf = ({ label, detail }: Node): number =>
     2 * Math.ceil((Math.max(label.length, detail.length * 0.9, 8) * LETTER + PADDING) / 2);
-  const { width, height, boxes, edges } = layOut(nodes.map((node) => ({ ...node, width: widthOf(node) })));
+  const { width, height, boxes, edges } = layOut(
+    nodes.map((node) => ({ ...node, width: widthOf(node), isLast: Boolean(tableOf(node.id)) })),
+  );
   const drawn = nodes.map(({ id, label, detail, state, href }) => {
     const { x, y, width } = boxes.get(id)!;
     const box = html`<g class="state ${stateClass(state)}" data-task="${id}" transform="translate(${x},${y})">

@@ -3,6 +3,9 @@ import { Graph, layout } from "@dagrejs/dagre";
 export const BOX_HEIGHT = 42;
 const [COLUMN_GAP, ROW_GAP, EDGE_GAP, MARGIN, ARROW] = [38, 10, 6, 4, 6];
 
+/** An unseen node, which pulls those that are to come last into one column. */
+const END = "(end)";
+
 export interface Box {
   x: number;
   y: number;
@@ -21,13 +24,26 @@ export interface Layout {
  * Lays a graph out from left to right. Dagre keeps a lane free wherever an edge passes through a column. An edge runs
  * level along those lanes and bends only between columns, so it never passes behind a box.
  */
-export function layOut(nodes: { id: string; width: number; after: string[] }[]): Layout {
+export function layOut(nodes: { id: string; width: number; after: string[]; isLast?: boolean }[]): Layout {
   const graph = new Graph();
   const spacing = { ranksep: COLUMN_GAP, nodesep: ROW_GAP, edgesep: EDGE_GAP, marginx: MARGIN, marginy: MARGIN };
   graph.setGraph({ rankdir: "LR", ...spacing });
   for (const { id, width } of nodes) graph.setNode(id, { width, height: BOX_HEIGHT });
   for (const { id, after } of nodes) for (const earlier of after) graph.setEdge(earlier, id, {});
+  const last = nodes.filter(({ isLast }) => isLast);
+  if (last.length > 0) graph.setNode(END, { width: 0, height: 0 });
+  for (const { id } of last) graph.setEdge(id, END, { weight: nodes.length });
   layout(graph);
+  graph.removeNode(END);
+
+  // Dagre's own bounds leave out a lane that runs above or below every box.
+  const points: Box[] = [
+    ...nodes.map(({ id }) => graph.node(id)),
+    ...graph.edges().flatMap((edge) => graph.edge(edge).points),
+  ];
+  const top = Math.min(...points.map(({ y }) => y)) - BOX_HEIGHT / 2 - MARGIN;
+  for (const point of points) point.y -= top;
+  const height = Math.max(...points.map(({ y }) => y)) + BOX_HEIGHT / 2 + MARGIN;
 
   // Each column's width, by its centre.
   const columns = new Map<number, number>();
@@ -49,5 +65,6 @@ export function layOut(nodes: { id: string; width: number; after: string[] }[]):
     const { x, y } = graph.node(id);
     return [id, { x: x - columns.get(x)! / 2, y: y - BOX_HEIGHT / 2, width: columns.get(x)! }];
   });
-  return { width: graph.graph().width, height: graph.graph().height, boxes: new Map(boxes), edges };
+  const width = Math.max(...boxes.map(([, { x, width }]) => x + width)) + MARGIN;
+  return { width, height, boxes: new Map(boxes), edges };
 }

@@ -26,7 +26,9 @@ export function timeline(run: RunRecord): Html {
   const percent = (milliseconds: number): string => `${((100 * milliseconds) / length).toFixed(2)}%`;
   const states = taskStates(run);
 
+  const unchanged = tasks.filter(({ name }) => states.get(name) === "skipped");
   const rows = tasks
+    .filter((task) => !unchanged.includes(task))
     .sort((a, b) => (a.spans[0]?.start ?? length) - (b.spans[0]?.start ?? length))
     .map(({ name, spans }) => {
       const bar = ({ job, start, end }: Span): Html =>
@@ -46,12 +48,13 @@ export function timeline(run: RunRecord): Html {
   const ticks = [0, 0.5, 1].map((part) => html`<span>${part === 0 ? "0" : formatDuration(part * length)}</span>`);
   const chart = tasks.some(({ spans }) => spans.length > 0)
     ? html`<ol class="timeline">
-        <li aria-hidden="true">
-          <span></span>
-          <div class="ticks">${ticks}</div>
-        </li>
-        ${rows}
-      </ol>`
+          <li aria-hidden="true">
+            <span></span>
+            <div class="ticks">${ticks}</div>
+          </li>
+          ${rows}
+        </ol>
+        ${unchanged.length > 0 && empty(`Skipped as unchanged: ${unchanged.map(({ name }) => name).join(", ")}`)}`
     : empty(whyNoTimes(run));
   return html`<div>${chart}</div>
     ${jobsTable(run)}`;
