@@ -1,4 +1,5 @@
-import { type Connection, HOW_TO_GET_REDIS, connect } from "../queue/connection.ts";
+import type { Connection } from "../queue/connection.ts";
+import { PRIVATE_REDIS, findRedisServer } from "../queue/private-redis.ts";
 import { inProcessExecutor } from "../runner/in-process.ts";
 import type { Executor } from "../runner/job.ts";
 import { type Sandboxes, defaultConcurrency } from "../runner/sandbox.ts";
@@ -7,25 +8,23 @@ import type { RunOptions } from "./request.ts";
 
 type Say = (line: string) => void;
 
-/** BullMQ and the other task processes are slow to start, so they wait for a job that cannot be skipped. */
+/** The private Redis, BullMQ and the other task processes are slow to start, so they wait for a job that must be done. */
 export async function chooseExecutor(options: RunOptions, sandboxes: Sandboxes, say: Say): Promise<Executor> {
   const { concurrency = defaultConcurrency() } = options;
-  const connection = await connect(options, { mayStart: true });
-  if (!connection && !options.worker)
-    throw new InputError(`--no-worker needs a queue for workers to read. ${HOW_TO_GET_REDIS}`);
-  say(
-    connection
-      ? `Jobs go through BullMQ on ${connection.description}.`
-      : `There is no Redis, so tasks run in process, without the queue. ${HOW_TO_GET_REDIS}`,
-  );
+  const isPrivate = !options.redis && findRedisServer() !== undefined;
+  let connection = isPrivate ? undefined : await connectOrExplain(options, say);
+  const hasQueue = isPrivate || connection !== undefined;
+  if (hasQueue) say(`Jobs go through BullMQ on ${connection?.description ?? PRIVATE_REDIS}.`);
+
   const start = async (): Promise<Executor> => {
     if (options.worker) sandboxes.warm(concurrency);
+    if (isPrivate) connection = await connectOrExplain(options, say);
     if (!connection) return inProcessExecutor(sandboxes, concurrency);
     return throughQueue(connection, { ...options, concurrency }, sandboxes, say);
   };
   let started: Promise<Executor> | undefined;
   return {
-    kind: connection ? "queue" : "in-process",
+    kind: hasQueue ? "queue" : "in-process",
     execute: async (...job) => (await (started ??= start())).execute(...job),
     async close() {
       // A failure to start has been reported by the jobs that waited for it.
@@ -33,6 +32,15 @@ export async function chooseExecutor(options: RunOptions, sandboxes: Sandboxes, 
       connection?.close();
     },
   };
+}
+
+async function connectOrExplain(options: RunOptions, say: Say): Promise<Connection | undefined> {
+  const { HOW_TO_GET_REDIS, connect } = await import("../queue/connection.ts");
+  const connection = await connect(options, { mayStart: true });
+  if (connection) return connection;
+  if (!options.worker) throw new InputError(`--no-worker needs a queue for workers to read. ${HOW_TO_GET_REDIS}`);
+  say(`There is no Redis, so tasks run in process, without the queue. ${HOW_TO_GET_REDIS}`);
+  return undefined;
 }
 
 async function throughQueue(

@@ -77,7 +77,7 @@ async function walkUntilSteady(
   const list = async (): Promise<Listing> => findSources(dataDir, sources, { mapFile, params, warehouse });
 
   for (let passes = 1; ; passes++) {
-    const settled = await waitForSources(dataDir, sources, { waitSeconds, signal, say: journal.say });
+    const settled = await waitForSources(dataDir, sources, { waitSeconds, mapFile, signal, say: journal.say });
     const listing = await list();
     const pass: Pass = { loaded, dataDir, files: listing.files, upstream, finished: new Map() };
     await walk(run, pass);
