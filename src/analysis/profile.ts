@@ -2,6 +2,7 @@ import type { ColumnType } from "../dag/source.ts";
 import { quoteText } from "../support/duckdb.ts";
 import { MISSING, NOT_AVAILABLE } from "./inputs/infer.ts";
 import type { Opened } from "./inputs/input.ts";
+import { ofLongIntegers } from "./long-integers.ts";
 import { fixedText, plainText } from "./output/texts.ts";
 import { type Rows, countRows } from "./sql/rows.ts";
 import { type Column, isDecimal, isNested, isNumericType, kindOf } from "./sql/types.ts";
@@ -15,8 +16,8 @@ export interface ColumnProfile {
   /** A number that a double would round is given as text. */
   min: number | string | null;
   max: number | string | null;
-  mean?: number | null;
-  median?: number | null;
+  mean?: number | string | null;
+  median?: number | string | null;
   stddev?: number | null;
   /** More than 1.5 interquartile ranges outside the quartiles. */
   outliers?: number;
@@ -58,6 +59,9 @@ export async function profileRows(opened: Opened): Promise<{ rows: number; colum
       }),
     };
   });
+  for (const [index, column] of columns.entries())
+    if (column.type === "integer" && [column.min, column.max].some((end) => typeof end === "string"))
+      Object.assign(column, await ofLongIntegers(opened, index, BigInt(column.min!)));
   return { rows, columns };
 }
 
