@@ -98,6 +98,16 @@ function keepMeaning(node: Node): void {
   const text = textOf(setting);
   if (text)
     setting.value.value = text.replace(/^isoweek$/i, "week").replace(/%./g, (code) => SHORT_FORMATS[code] ?? code);
+  if (name === "strftime" && text?.includes("%e")) padDayWithSpace(node, setting);
+}
+
+/** DuckDB has no `%e`, so it writes `%d` after a marker, and a zero there is then replaced. */
+function padDayWithSpace(node: Node, format: Node): void {
+  const marker = "\uE000";
+  format.value.value = textOf(format)!.replace(/%./g, (code) => (code === "%e" ? `${marker}%d` : code));
+  replace(node, (written) =>
+    call("replace", call("replace", written, constant(`${marker}0`), constant(" ")), constant(marker), constant("")),
+  );
 }
 
 const WHOLE_DAYS = /^(\s*-?\d+\s*(d|days?|w|weeks?|mons?|months?|quarters?|y|years?),?)+\s*$/i;

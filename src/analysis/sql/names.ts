@@ -1,13 +1,14 @@
 // Programs rely on the names of a result's columns, so an unnamed one is named by a fixed rule and not by DuckDB.
-import { type Node, expression, nodesOf, replace } from "./tree.ts";
+import { type Node, type Statement, expression, nodesOf, replace } from "./tree.ts";
 
 const [LITERAL, LEN] = ["literal", "len"];
 
 /** Functions whose first argument is only a setting. */
 const SUBJECT_SECOND = ["date_part", "datepart", "date_trunc", "date_diff", "datediff", "concat_ws"];
 
-export function nameColumns(tree: unknown): void {
+export function nameColumns(tree: Statement): void {
   const nodes = nodesOf(tree);
+  nameBareValues(tree.node);
   // Nothing sees the names in these, and an alias there could hide a column of the outer query.
   const unseen = nodes.flatMap((node) => (node.class === "SUBQUERY" ? (node.subquery as { node: Node }).node : []));
   for (const node of nodes) {
@@ -84,4 +85,12 @@ function nameValues(table: Node): void {
   const rows = (table.subquery as { node: Node }).node.from_table?.values as Node[][] | undefined;
   const given = table.column_name_alias as string[];
   if (rows && given.length === 0 && table.alias) table.column_name_alias = rows[0].map((_, index) => `column_${index}`);
+}
+
+function nameBareValues(select: Node): void {
+  const rows = select.from_table?.values as Node[][] | undefined;
+  if (!rows || select.select_list[0].class !== "STAR") return;
+  select.select_list = rows[0].map((_, index) =>
+    expression("COLUMN_REF", "COLUMN_REF", { column_names: [`col${index}`], alias: `column_${index}` }),
+  );
 }
