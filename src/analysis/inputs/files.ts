@@ -1,7 +1,7 @@
 // A file, or a folder of them, that has no declared columns.
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
-import { isDeltaTable } from "../../sources/find/delta/index.ts";
+import { isDeltaTable, refusePartOfTable } from "../../sources/find/delta/paths.ts";
 import { findSources } from "../../sources/find/find.ts";
 import { describeFile } from "../../sources/find/place.ts";
 import type { SourceFile } from "../../sources/types.ts";
@@ -17,6 +17,7 @@ export async function fileInput(path: string, opening: Opening): Promise<Input> 
   if (statSync(path).isFile() && !/\.zip$/i.test(path))
     return inputOf(path, dirname(path), [describeFile(dirname(path), basename(path))], opening);
   if (isDeltaTable(path)) return deltaInput(path);
+  refusePartOfTable(path);
   const { files, warnings } = await findSources(path, { all: ANY_TABLE });
   warnings.forEach(opening.warn);
   return inputOf(path, path, files.all, opening);
@@ -28,6 +29,7 @@ export async function patternInput(pattern: string, opening: Opening): Promise<I
   const first = parts.findIndex((part) => part.includes("*"));
   if (first < 0 || existsSync(pattern)) return fileInput(pattern, opening);
   const base = parts.slice(0, first).join(sep) || sep;
+  refusePartOfTable(base);
   const files = matching(base, parts.slice(first)).map((path) => describeFile(base, relative(base, path)));
   if (files.length === 0) throw new InputError(`No file matches ${pattern}. Check the path.`);
   return inputOf(pattern, base, files, opening);

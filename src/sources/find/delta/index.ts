@@ -1,20 +1,17 @@
 // A Delta table is a folder of Parquet files and a log, which says which of them are the table now.
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError } from "../../../support/errors.ts";
 import type { Add } from "./actions.ts";
 import { locateVector } from "./deletions.ts";
 import { checkFeatures } from "./features.ts";
-import { pathWithin } from "./paths.ts";
+import { DELTA_LOG, pathWithin } from "./paths.ts";
 import { replay } from "./replay.ts";
 import type { DeltaField, DeltaFile, DeltaTable } from "./types.ts";
 
+export { DELTA_LOG, isDeltaTable } from "./paths.ts";
 export { neededLogFiles } from "./segment.ts";
 export type { DeltaFile } from "./types.ts";
-
-export const DELTA_LOG = "_delta_log";
-
-export const isDeltaTable = (dir: string): boolean => existsSync(join(dir, DELTA_LOG));
 
 export const storedName = ({ name, metadata }: DeltaField, isMapped: boolean): string =>
   isMapped ? String(metadata?.["delta.columnMapping.physicalName"] ?? name) : name;

@@ -1,5 +1,19 @@
-import { isAbsolute, normalize, relative, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, normalize, relative, resolve } from "node:path";
 import { InputError } from "../../../support/errors.ts";
+
+export const DELTA_LOG = "_delta_log";
+
+export const isDeltaTable = (dir: string): boolean => existsSync(join(dir, DELTA_LOG));
+
+/** A partition's folder also holds the files that the log has removed. */
+export function refusePartOfTable(dir: string): void {
+  for (let part = resolve(dir); basename(part).includes("="); part = dirname(part))
+    if (isDeltaTable(dirname(part)))
+      throw new InputError(
+        `${dir} is part of a Delta table, and its files may include deleted rows. Name the table's folder, ${dirname(part)}.`,
+      );
+}
 
 /** A log's paths are URIs. A `+` is itself, and so is a `%` that some writer left bare. */
 export const decodePath = (uri: string): string =>
