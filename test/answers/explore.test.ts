@@ -2,31 +2,34 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { frameOf } from "rollcall-etl";
 import { beforeAll, describe, expect, test } from "vitest";
+import { answerUnprompted } from "../../src/analysis/questions.ts";
 import { filterRows } from "../../src/analysis/steps.ts";
+import { pipelineTables } from "../../src/warehouse/read.ts";
 import { project, write } from "../support/cli.ts";
 import { rowsOf } from "../support/duck.ts";
 import { tools } from "../support/redis.ts";
 import { inTerminal } from "../support/terminal.ts";
 
+const PIPELINES = ["absence-england", "attendance-weekly", "price-paid", "student-change", "developer-survey"];
 const place = project();
+const offered = [];
 beforeAll(async () => {
-  for (const name of ["absence-england", "attendance-weekly", "price-paid", "student-change", "developer-survey"])
-    await place.succeed("run", name);
+  for (const pipeline of PIPELINES) {
+    await place.succeed("run", pipeline);
+    const { questions } = (await import(`../../pipelines/${pipeline}.ts`)).default;
+    const { tables } = pipelineTables(place.warehouse, pipeline);
+    offered.push(...questions.map((question) => ({ pipeline, question, tables })));
+  }
 });
 
-const ask = async (name, params = {}) =>
-  JSON.parse(
-    (
-      await place.succeed(
-        "explore",
-        "--question",
-        name,
-        "--format",
-        "json",
-        ...Object.entries(params).flatMap(([key, value]) => ["--param", `${key}=${value}`]),
-      )
-    ).stdout,
+async function ask(name, params = {}) {
+  const frame = answerUnprompted(
+    offered.find(({ question }) => question.name === name),
+    params,
+    () => {},
   );
+  return JSON.parse(frame.writeJSON({ format: "json" }).toString());
+}
 
 test.each([
   ["name", "=", "a.c", ["a.c"]],
@@ -52,7 +55,16 @@ describe("named questions, without prompts", () => {
       "WHERE time_period = 201819 AND la_name IN ('Corley', 'Dunmere')",
     );
     const difference = b.enrolments - a.enrolments;
-    expect((await ask("compare-authorities", { first: "corley", second: "Dunmere", year: "2018/19" }))[1]).toEqual({
+    const params = ["first=corley", "second=Dunmere", "year=2018/19"].flatMap((param) => ["--param", param]);
+    const { stdout } = await place.succeed(
+      "explore",
+      "--question",
+      "compare-authorities",
+      "--format",
+      "json",
+      ...params,
+    );
+    expect(JSON.parse(stdout)[1]).toEqual({
       measure: "enrolments",
       Corley: a.enrolments,
       Dunmere: b.enrolments,
@@ -101,12 +113,8 @@ describe("named questions, without prompts", () => {
   });
 
   test("a wrong or missing answer says what would do", async () => {
-    expect(
-      (await place.attempt("explore", "--question", "enrolments", "--param", "authorities=Corly")).stderr,
-    ).toContain("Did you mean Corley");
-    expect((await place.attempt("explore", "--question", "enrolments")).stderr).toMatch(
-      /needs --param authorities=.*Ashby Fell/,
-    );
+    await expect(ask("enrolments", { authorities: "Corly" })).rejects.toThrow("Did you mean Corley");
+    await expect(ask("enrolments")).rejects.toThrow(/needs --param authorities=.*Ashby Fell/);
   });
 });
 
