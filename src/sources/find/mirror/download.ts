@@ -21,15 +21,18 @@ export interface Transfer {
   say(line: string): void;
 }
 
-const size = (bytes: number): string =>
-  bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+export function formatSize(bytes: number): string {
+  if (bytes < 1e6) return `${Math.ceil(bytes / 1e3)} kB`;
+  return bytes < 1e9 ? `${(bytes / 1e6).toFixed(1)} MB` : `${(bytes / 1e9).toFixed(1)} GB`;
+}
 
 /** Fetches exactly the listed version of each blob, a few at a time. The first failure stops the rest. */
 export async function downloadAll(blobs: Blob[], transfer: Transfer): Promise<void> {
-  const total = size(blobs.reduce((sum, blob) => sum + blob.size, 0));
+  const total = formatSize(blobs.reduce((sum, blob) => sum + blob.size, 0));
   let received = 0;
-  transfer.say(`Fetching ${plural(blobs.length, "file")} (${total}) from Azure.`);
-  const timer = setInterval(() => transfer.say(`Fetched ${size(received)} of ${total}.`), PROGRESS_MS);
+  const count = blobs.filter(({ size }) => size > 0).length;
+  if (count > 0) transfer.say(`Fetching ${plural(count, "file")} (${total}) from Azure.`);
+  const timer = setInterval(() => transfer.say(`Fetched ${formatSize(received)} of ${total}.`), PROGRESS_MS);
   const failure = new AbortController();
   const signal = AbortSignal.any([transfer.signal, failure.signal]);
   setMaxListeners(0, signal);

@@ -21,7 +21,7 @@ export function openFetched(place: Place, lease: Lease): Fetched {
     const stats = fs.lstatSync(join(place.files, path), { bigint: true });
     return JSON.stringify([path, etag, `${stats.size}-${stats.mtimeNs}-${stats.ctimeNs}`]);
   };
-  const has = (blob: Blob): boolean => fs.existsSync(join(place.files, blob.path)) && lines.has(lineOf(blob));
+  const isSound = (blob: Blob): boolean => fs.existsSync(join(place.files, blob.path)) && lines.has(lineOf(blob));
 
   function sweep(folder: string, kept: Set<string>): void {
     for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
@@ -32,7 +32,8 @@ export function openFetched(place: Place, lease: Lease): Fetched {
   }
 
   return {
-    has,
+    // The size tells a blob from an empty file that stands for its name.
+    has: (blob) => isSound(blob) && fs.statSync(join(place.files, blob.path)).size === blob.size,
     add(blob, draft) {
       const target = join(place.files, blob.path);
       fs.mkdirSync(dirname(target), { recursive: true, mode: 0o700 });
@@ -43,7 +44,7 @@ export function openFetched(place: Place, lease: Lease): Fetched {
     },
     keepOnly(blobs) {
       fs.mkdirSync(place.files, { recursive: true, mode: 0o700 });
-      const kept = blobs.filter(has);
+      const kept = blobs.filter(isSound);
       sweep(place.files, new Set(kept.map(({ path }) => join(place.files, path))));
       lines = new Set(kept.map(lineOf));
       replaceFile(place.fetched, [...lines].join("\n"), { mode: 0o600 });

@@ -5,6 +5,7 @@ import { isMissingBlob, patiently } from "../../../support/azure.ts";
 import { InputError } from "../../../support/errors.ts";
 import { digest } from "../../../support/files.ts";
 import { formatCount } from "../../../support/text.ts";
+import { MAPPING_FILES } from "../../layout/mapping/load.ts";
 import type { Blob, Remote } from "./types.ts";
 
 const MOST_BLOBS = 500_000;
@@ -18,13 +19,16 @@ interface Properties {
   lastModified?: Date;
 }
 
-/** The blobs under a path, or else the one blob of that name. */
+/** The blobs under a path, or else the one blob of that name and any mapping file beside it. */
 export async function listRemote(container: ContainerClient, path: string, signal: AbortSignal): Promise<Remote> {
   const prefix = path && `${path}/`;
   const below = await listBelow(container, prefix, signal);
   const one = below.length === 0 && path ? await lookUp(container, path, signal) : undefined;
-  if (!one) return { ...withPaths(below, prefix.length), isOneFile: false };
-  return { ...withPaths([one], path.lastIndexOf("/") + 1), isOneFile: true };
+  if (!one) return withPaths(below, prefix.length);
+  const folder = path.slice(0, path.lastIndexOf("/") + 1);
+  const mappings = await Promise.all(MAPPING_FILES.map((name) => lookUp(container, folder + name, signal)));
+  const remote = withPaths([one, ...mappings.flatMap((blob) => blob ?? [])], folder.length);
+  return { ...remote, file: [...remote.blobs.keys()][0] };
 }
 
 async function listBelow(container: ContainerClient, prefix: string, signal: AbortSignal): Promise<Listed[]> {
@@ -74,7 +78,7 @@ function isPlaceholder(name: string, { contentLength }: Properties, metadata: Re
 }
 
 /** Gives each blob a path that stays inside the mirror and that a disk can hold, or leaves it out. */
-export function withPaths(listed: Listed[], prefixLength: number): Omit<Remote, "isOneFile"> {
+export function withPaths(listed: Listed[], prefixLength: number): Remote {
   const blobs = new Map<string, Blob>();
   const warnings: string[] = [];
   const leaveOut = ({ name, size }: Listed, why: string): void =>

@@ -4,14 +4,16 @@ import { parseAzure } from "../../../support/azure-address.ts";
 import { azureFault, hasMovedOn, openContainer } from "../../../support/azure.ts";
 import { InputError } from "../../../support/errors.ts";
 import { acquireLease } from "../../../support/lease.ts";
+import { onceEach } from "../../../support/text.ts";
 import { type Transfer, downloadAll } from "./download.ts";
 import { openFetched } from "./fetched.ts";
 import { listRemote } from "./list.ts";
 import { makePlace } from "./place.ts";
 import type { MirrorRequest, OpenData, Remote } from "./types.ts";
-import { wantedBlobs } from "./wanted.ts";
+import { type Wanted, wantedBlobs } from "./wanted.ts";
 
 const LOOKS = 6;
+const SPARK_POLL_MS = 2000;
 
 /** Brings the local copy of an Azure address up to date, and holds it until it is released. */
 export async function openMirror(address: string, request: MirrorRequest): Promise<OpenData> {
@@ -28,13 +30,14 @@ export async function openMirror(address: string, request: MirrorRequest): Promi
   const data: OpenData = {
     dir: place.files,
     warnings: [],
-    named: (text) => text.replaceAll(data.dir, () => address).replaceAll(place.files, () => address),
+    named: (text) =>
+      text.replaceAll(data.dir, () => address).replaceAll(place.files, () => address.replace(/\/[^/]*$/, "")),
     release: lease.release,
     async refresh() {
       try {
-        const { blobs, isOneFile, warnings } = await settle(azure.path, transfer, place.files, request);
+        const { blobs, file = "", warnings } = await settle(azure.path, transfer, place.files, request);
         if (blobs.size === 0) throw new InputError("There is nothing there. Check the path, in which case matters.");
-        data.dir = isOneFile ? join(place.files, ...blobs.keys()) : place.files;
+        data.dir = join(place.files, file);
         data.warnings = warnings;
       } catch (error) {
         signal.throwIfAborted();
@@ -54,16 +57,26 @@ export async function openMirror(address: string, request: MirrorRequest): Promi
 
 /** Goes on until a listing finds nothing more to fetch, so that the files are those of one moment. */
 async function settle(path: string, transfer: Transfer, dir: string, request: MirrorRequest): Promise<Remote> {
-  for (let looks = 1; looks <= LOOKS; looks++) {
-    const remote = await listRemote(transfer.container, path, transfer.signal);
-    try {
-      const { hasFetched, warnings } = await catchUp(remote, transfer, dir, request);
-      if (!hasFetched) return { ...remote, warnings: [...remote.warnings, ...warnings] };
-    } catch (error) {
+  const { container, signal, say } = transfer;
+  const { waitSeconds = 0 } = request;
+  const deadline = Date.now() + waitSeconds * 1000;
+  const sayOnce = onceEach(say);
+  for (let changes = 0; changes < LOOKS;) {
+    const remote = await listRemote(container, path, signal);
+    const caught = await catchUp(remote, transfer, dir, request).catch((error) => {
       if (!hasMovedOn(error)) throw error;
-      transfer.say("A blob changed while it was fetched. Looking again.");
-    }
-    await sleep(200 * (looks - 1), undefined, { signal: transfer.signal });
+      say("A blob changed while it was fetched. Looking again.");
+    });
+    if (caught?.unfinished) {
+      const why = `Spark has not finished with ${caught.unfinished}`;
+      if (Date.now() >= deadline) {
+        throw new InputError(
+          `${why}. Run again once it has, or raise --wait. If it was stopped, repeat the export and delete that folder.`,
+        );
+      }
+      sayOnce(`Waiting up to ${waitSeconds} s for Azure: ${why}.`);
+    } else if (caught && !caught.hasFetched) return { ...remote, warnings: [...remote.warnings, ...caught.warnings] };
+    await sleep(caught?.unfinished ? SPARK_POLL_MS : 200 * changes++, undefined, { signal });
   }
   throw new InputError("Its blobs kept changing while they were fetched. Run again once the export has finished.");
 }
@@ -74,15 +87,16 @@ async function catchUp(
   transfer: Transfer,
   dir: string,
   request: MirrorRequest,
-): Promise<{ hasFetched: boolean; warnings: string[] }> {
+): Promise<Wanted & { hasFetched: boolean }> {
   const { fetched } = transfer;
   fetched.keepOnly([...remote.blobs.values()]);
   for (let hasFetched = false; ; hasFetched = true) {
-    const { blobs, warnings } = await wantedBlobs(remote, request, dir, fetched);
-    const missing = blobs.filter((blob) => !fetched.has(blob));
+    const wanted = await wantedBlobs(remote, request, dir, fetched);
+    if (wanted.unfinished) return { ...wanted, hasFetched };
+    const missing = wanted.blobs.filter((blob) => !fetched.has(blob));
     if (missing.length === 0) {
-      fetched.keepOnly(blobs);
-      return { hasFetched, warnings };
+      fetched.keepOnly(wanted.blobs);
+      return { ...wanted, hasFetched };
     }
     await downloadAll(missing, transfer);
   }

@@ -7,6 +7,8 @@ export interface MirrorRequest {
   mapFile?: string;
   /** The mirror is refused a place inside it. */
   warehouse?: string;
+  /** How long to wait for Spark to finish writing a source. */
+  waitSeconds?: number;
   signal?: AbortSignal;
   say(line: string): void;
 }
@@ -35,7 +37,7 @@ export interface Blob {
 export interface Remote {
   /** By path. */
   blobs: Map<string, Blob>;
-  /** The address names one blob, not a folder of them. */
-  isOneFile: boolean;
+  /** Its path, if the address names one blob and not a folder of them. */
+  file?: string;
   warnings: string[];
 }

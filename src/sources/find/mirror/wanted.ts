@@ -1,28 +1,43 @@
 import { join } from "node:path";
+import { InputError } from "../../../support/errors.ts";
+import { plural } from "../../../support/text.ts";
+import { MAPPING_FILES, findMapping } from "../../layout/mapping/load.ts";
 import { DELTA_LOG, deltaDataFiles, neededLogFiles } from "../delta/index.ts";
+import { formatSize } from "./download.ts";
 import type { Fetched } from "./fetched.ts";
+import { type Offer, needsOf } from "./needed.ts";
 import type { Blob, MirrorRequest, Remote } from "./types.ts";
+
+/** Stated in docs/azure.md. It keeps a path that is one folder too high from fetching a whole lake. */
+const MOST_LOOSE_BYTES = 2e9;
 
 export interface Wanted {
   blobs: Blob[];
   warnings: string[];
+  /** A folder that Spark is still writing. */
+  unfinished?: string;
 }
 
 /** The blobs that the sources need, as far as can be told from what the mirror, `dir`, holds so far. */
 export async function wantedBlobs(
   remote: Remote,
-  request: MirrorRequest,
+  { sources, mapFile }: MirrorRequest,
   dir: string,
   fetched: Fetched,
 ): Promise<Wanted> {
-  const all = [...remote.blobs.keys()];
   const blobsAt = (paths: string[]): Blob[] => paths.flatMap((path) => remote.blobs.get(path) ?? []);
-  if (remote.isOneFile) return { blobs: blobsAt(all), warnings: [] };
+  const mappings = mapFile ? [] : blobsAt(MAPPING_FILES);
+  if (remote.file) return { blobs: [...new Set([...mappings, ...blobsAt([remote.file])])], warnings: [] };
+  if (!mappings.every(fetched.has)) return { blobs: mappings, warnings: [] };
 
-  const { paths, warnings } = { paths: all, warnings: [] };
-  const tables = [...new Set(paths.flatMap((path) => tableOf(path) ?? []))];
-  const wanted = [paths.filter((path) => !tables.some((table) => path.startsWith(table)))];
-  for (const table of tables) {
+  const all = [...remote.blobs.keys()];
+  const { claimed, loose, strange, ...rest } = needsOf(all, sources, await findMapping(dir, sources, mapFile));
+  const pathsOf = (offers: Offer[]): string[] => offers.map(({ path }) => path);
+  checkWorthALook(blobsAt(pathsOf(loose)));
+
+  const offers = [...claimed, ...loose];
+  const wanted = [pathsOf(offers.filter(({ table }) => table === undefined))];
+  for (const table of new Set(offers.flatMap(({ table }) => table ?? []))) {
     const folder = `${table}${DELTA_LOG}/`;
     const names = all.filter((path) => path.startsWith(folder)).map((path) => path.slice(folder.length));
     const log = neededLogFiles(names).map((name) => folder + name);
@@ -32,11 +47,16 @@ export async function wantedBlobs(
       live.map((path) => table + path),
     );
   }
-  return { blobs: blobsAt([...new Set(wanted.flat())]), warnings };
+  // An empty file of the same name is enough for finding to say why it was not read.
+  const names = blobsAt(pathsOf(strange)).map((blob) => ({ ...blob, size: 0 }));
+  return { blobs: [...mappings, ...blobsAt(wanted.flat()), ...names], ...rest };
 }
 
-/** For a file in a Delta table's log, the table's folder with its last slash. */
-function tableOf(path: string): string | undefined {
-  const at = `/${path}`.indexOf(`/${DELTA_LOG}/`);
-  return at < 0 ? undefined : path.slice(0, at);
+function checkWorthALook(loose: Blob[]): void {
+  const bytes = loose.reduce((sum, { size }) => sum + size, 0);
+  if (bytes <= MOST_LOOSE_BYTES) return;
+  throw new InputError(
+    `To find the sources by their columns would fetch ${plural(loose.length, "file")} (${formatSize(bytes)}), over the ` +
+      `limit of ${formatSize(MOST_LOOSE_BYTES)}. Give the export's own folder, or say in rollcall.yaml which files to read or ignore.`,
+  );
 }
