@@ -1,9 +1,9 @@
 // The files that a folder or a container is given.
 import { z } from "zod";
-import { saveFrame } from "../../analysis/export.ts";
+import { saveTable } from "../../analysis/export.ts";
 import { messageOf } from "../../support/errors.ts";
 import { FORMAT } from "../../support/files.ts";
-import { type PublishedTable, scanTable } from "../../warehouse/read.ts";
+import type { PublishedTable } from "../../warehouse/read.ts";
 import { type Parcel, checkIntact, fingerprintOf } from "../parcel.ts";
 import { draftBy, draftOf } from "./drafts.ts";
 import type { Draft } from "./store.ts";
@@ -39,7 +39,7 @@ export function itemsOf(parcel: Parcel, warn: (warning: string) => void): Item[]
 function tableItem(parcel: Parcel, table: PublishedTable, format: "parquet" | "csv"): Item {
   async function write(path: string): Promise<void> {
     checkIntact(table);
-    await saveFrame(await scanTable(table).collect(), path, format);
+    await saveTable(table, path, format);
   }
   return { name: `${table.name}.${format}`, source: fingerprintOf(table), make: () => draftBy(parcel, write) };
 }
