@@ -38,10 +38,13 @@ export interface Stamp {
   isSample: boolean;
 }
 
-/** A version from before tables could say is judged by the pipeline's definition, and without that is assumed to be. */
-export function isPersonal({ name, personal }: StoredTable, pipeline: Pipeline | undefined): boolean {
+const PUPIL_KEY = /^((student|pupil)[ _]?(key|id|name)|upn|uln)$/i;
+
+/** A table that does not say is judged by its columns' names, or if its definition has gone too is assumed to be. */
+export function isPersonal({ name, personal, columns }: StoredTable, pipeline: Pipeline | undefined): boolean {
   const defined = pipeline?.tables.find(({ table }) => table.name === name)?.table;
-  return Boolean(defined?.personal) || (personal ?? !defined);
+  const said = defined?.personal || (personal ?? defined?.personal);
+  return said ?? (!defined || columns.some((column) => PUPIL_KEY.test(column.name)));
 }
 
 /** The stamp to leave at a destination, unless what it holds must not be replaced. */

@@ -203,6 +203,8 @@ describe("a folder", () => {
     expect((await warehouse.attempt(folder().to)).error).toMatch(/Every table identifies people, or may do/);
     const pipeline = { tables: [{ table: { name: "overall" } }, { table: { name: "pupils", personal: true } }] };
     expect((await warehouse.deliver(folder().to, { pipeline })).withheld).toEqual(["by_school", "codes", "pupils"]);
+    const silent = { tables: edition(1).map(({ name }) => ({ table: { name } })) };
+    expect((await warehouse.deliver(folder().to, { pipeline: silent })).withheld).toEqual(["pupils"]);
   });
 });
 
