@@ -73,8 +73,8 @@ async function walkUntilSteady(
   const { request, params, journal, signal } = run;
   const { loaded, mapFile, warehouse, waitSeconds } = request;
   const dataDir = data.dir;
-  const { sources } = loaded.pipeline;
-  const list = async (): Promise<Listing> => findSources(dataDir, sources, { mapFile, params, warehouse });
+  const { name: pipeline, sources } = loaded.pipeline;
+  const list = async (): Promise<Listing> => findSources(dataDir, sources, { pipeline, mapFile, params, warehouse });
 
   for (let passes = 1; ; passes++) {
     const settled = await waitForSources(dataDir, sources, { waitSeconds, mapFile, signal, say: journal.say });

@@ -36,10 +36,11 @@ async function forecastOn(dataDir: string, request: RunRequest): Promise<Forecas
   const settings = { params, today: todayOf(params) };
   const home = homeOf(request.warehouse, loaded.pipeline.name);
   checkMayPublish(home, request);
+  const finding = { pipeline: loaded.pipeline.name, mapFile, params, warehouse, isDryRun: true };
   const pass: Pass = {
     loaded,
     dataDir,
-    files: (await findSources(dataDir, loaded.pipeline.sources, { mapFile, params, warehouse, isDryRun: true })).files,
+    files: (await findSources(dataDir, loaded.pipeline.sources, finding)).files,
     upstream: pinUpstream(loaded.pipeline, warehouse),
     finished: new Map(),
   };
