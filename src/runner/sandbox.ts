@@ -7,13 +7,11 @@ import { buildDir } from "../project/paths.ts";
 import { holderOf } from "../support/lease.ts";
 import { killGroup, spawnTethered } from "../support/tether.ts";
 import type { Outcome, Report, Ticket } from "./job.ts";
+import { GLIBC_TUNABLES, V8_FLAGS } from "./tuning.ts";
 
 const IDLE_MS = 60_000;
 const WATCH_MS = 200;
 const OUTPUT_KEPT = 8000;
-
-/** Every core is busy with a task, so V8's helper threads only get in the way, and no one is waiting on a pause. */
-const V8_FLAGS = ["--single-threaded", "--no-incremental-marking"];
 
 /** Each process can use every core, so more than a few add memory and no speed. */
 export const defaultConcurrency = (): number => Math.min(4, availableParallelism());
@@ -69,7 +67,8 @@ export function openSandboxes(expected?: PipelineRef): Sandboxes {
 function spawnSandbox(ref?: PipelineRef): ChildProcess {
   const command = [process.execPath, ...V8_FLAGS, join(buildDir, "sandbox.js"), ...(ref ? [JSON.stringify(ref)] : [])];
   // UTC keeps the machine's time zone out of every result.
-  const child = spawnTethered(command, ["ignore", "pipe", "pipe", "pipe", "ipc"], { ...process.env, TZ: "UTC" });
+  const env = { GLIBC_TUNABLES, ...process.env, TZ: "UTC" };
+  const child = spawnTethered(command, ["ignore", "pipe", "pipe", "pipe", "ipc"], env);
   // A send to a process that has just died fails, and its exit is what gets reported.
   child.on("error", () => {});
   return child;
