@@ -15,40 +15,39 @@ export function combine(all: CodedColumn[], rows: number): Combined {
   if (columns.length === 1) return { codes: columns[0].codes, size: columns[0].values.length };
   const codes = new Uint32Array(rows);
   let size = 1;
-  for (let i = 0; i < columns.length; i++) {
-    const [first, second] = [columns[i], columns[i + 1]];
-    if (second && size * first.values.length * second.values.length <= TABLE_LIMIT) {
-      appendTwoDigits(codes, first.codes, first.values.length, second.codes, second.values.length);
-      size *= first.values.length * second.values.length;
-      i++;
-    } else if (size * first.values.length <= TABLE_LIMIT) {
-      appendDigit(codes, first.codes, first.values.length);
-      size *= first.values.length;
-    } else {
-      size = numberPairs(codes, size, first.codes, first.values.length);
+  while (columns.length > 0) {
+    const digits: Digit[] = [];
+    while (digits.length < 4 && columns.length > 0 && size * columns[0].values.length <= TABLE_LIMIT) {
+      const column = columns.shift()!;
+      digits.push([column.codes, size]);
+      size *= column.values.length;
     }
+    if (digits.length > 0) addDigits(codes, digits);
+    else size = numberPairs(codes, size, columns.shift()!);
   }
   return { codes, size };
 }
 
-function appendDigit(codes: Uint32Array, digits: Codes, radix: number): void {
-  for (let row = 0; row < codes.length; row++) codes[row] = Math.imul(codes[row], radix) + digits[row];
-}
+type Digit = [codes: Codes, weight: number];
 
-function appendTwoDigits(codes: Uint32Array, a: Codes, aRadix: number, b: Codes, bRadix: number): void {
+/** Up to four in one pass, since the passes cost more than the sums. */
+function addDigits(codes: Uint32Array, digits: Digit[]): void {
+  const none: Digit = [digits[0][0], 0];
+  const [[a, aWeight], [b, bWeight] = none, [c, cWeight] = none, [d, dWeight] = none] = digits;
+  const { imul } = Math;
   for (let row = 0; row < codes.length; row++)
-    codes[row] = Math.imul(Math.imul(codes[row], aRadix) + a[row], bRadix) + b[row];
+    codes[row] += imul(a[row], aWeight) + imul(b[row], bWeight) + imul(c[row], cWeight) + imul(d[row], dWeight);
 }
 
 /** With too many possible pairs to leave room for them all, only those that occur are numbered. */
-function numberPairs(codes: Uint32Array, size: number, digits: Codes, radix: number): number {
+function numberPairs(codes: Uint32Array, size: number, { codes: digits, values }: CodedColumn): number {
   const seen = new Map<number, number>();
   // One column often decides the other, as a key does its details, so each code's last pair saves most look-ups.
   const [lastDigit, lastNumber] = [new Int32Array(size).fill(-1), new Uint32Array(size)];
   for (let row = 0; row < codes.length; row++) {
     const code = codes[row];
     if (lastDigit[code] !== digits[row]) {
-      const pair = code * radix + digits[row];
+      const pair = code * values.length + digits[row];
       if (!seen.has(pair)) seen.set(pair, seen.size);
       lastDigit[code] = digits[row];
       lastNumber[code] = seen.get(pair)!;

@@ -10,6 +10,8 @@ export interface Grid<Value> {
   height: number;
   width: number;
   values: Value[];
+  /** For each row, the columns that hold all its cells, so that no pass goes over the empty ones on either side. */
+  extents: [from: number, to: number][];
 }
 
 /** A field's codes, and what each of its records gives: a position, or -1 to keep its rows out of the grid. */
@@ -18,7 +20,7 @@ export interface Placing {
   positions: number[];
 }
 
-export interface GridPlan<Value> extends Omit<Grid<Value>, "cells"> {
+export interface GridPlan<Value> extends Omit<Grid<Value>, "cells" | "extents"> {
   row: Placing;
   column: Placing;
   /** The positions are in `values`. Each record can also shift its rows along by some columns. */
@@ -29,6 +31,8 @@ export interface GridPlan<Value> extends Omit<Grid<Value>, "cells"> {
 
 export interface Filled<Value> {
   grid: Grid<Value>;
+  /** The position in the plan of each of the grid's rows. A row with no cell is left out. */
+  rows: number[];
   /** In order, the source rows that were kept out, and those that disagree over a cell, which is left empty. */
   rejected: Uint32Array;
   /** How many source rows agreed with one that is in the grid. */
@@ -65,7 +69,7 @@ export function fillGrid<Value>({
   const isClean = place(offsets, codeOf, identityByCode, cells, disputed, repeats);
   const rejected = isClean ? [] : reject(offsets, cells, disputed);
   const collapsed = repeats.reduce((count, cell) => count + Number(cells[cell] !== 0), 0);
-  return { grid: { cells, height, width, values }, rejected: Uint32Array.from(rejected), collapsed };
+  return { ...withoutEmptyRows({ cells, height, width, values }), rejected: Uint32Array.from(rejected), collapsed };
 }
 
 function place(
@@ -122,12 +126,26 @@ function reject(by: Offsets, cells: Codes, disputed: Int32Array): number[] {
   return rejected;
 }
 
-/** Keeps only some rows, given in order. The grid that is passed in is used up. */
-export function keepRows<Value>(grid: Grid<Value>, rows: number[]): Grid<Value> {
+function withoutEmptyRows<Value>(grid: Omit<Grid<Value>, "extents">): Pick<Filled<Value>, "grid" | "rows"> {
   const { cells, width } = grid;
-  for (const [to, from] of rows.entries())
-    if (to < from) cells.copyWithin(to * width, from * width, (from + 1) * width);
-  return { ...grid, height: rows.length, cells: cells.subarray(0, rows.length * width) };
+  const rows: number[] = [];
+  const extents: Grid<Value>["extents"] = [];
+  for (let row = 0; row < grid.height; row++) {
+    const [from, to] = extentOf(cells, row * width, width);
+    if (from === to) continue;
+    if (rows.length < row) cells.copyWithin(rows.length * width, row * width, (row + 1) * width);
+    rows.push(row);
+    extents.push([from, to]);
+  }
+  return { grid: { ...grid, height: rows.length, cells: cells.subarray(0, rows.length * width), extents }, rows };
+}
+
+function extentOf(cells: Codes, start: number, width: number): [from: number, to: number] {
+  let from = 0;
+  let to = width;
+  while (from < to && cells[start + from] === 0) from++;
+  while (from < to && cells[start + to - 1] === 0) to--;
+  return [from, to];
 }
 
 /** A grid as frames, for a task to return. Its values must be plain JSON. */

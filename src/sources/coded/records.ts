@@ -1,5 +1,5 @@
 import type { Source } from "../../dag/source.ts";
-import { type SourceRow, rowAt } from "./translate.ts";
+import type { SourceRow } from "./translate.ts";
 
 /** A row of a small source. `values` has only the columns that its file has, and one that is unreadable is undefined. */
 export interface SourceRecord extends Pick<SourceRow, "values"> {
@@ -11,9 +11,10 @@ export interface SourceRecord extends Pick<SourceRow, "values"> {
 export async function readRecords(source: Source): Promise<SourceRecord[]> {
   const records: SourceRecord[] = [];
   for await (const batch of source.coded()) {
-    const names = Object.keys(batch.columns).filter((name) => batch.columns[name]);
-    for (const [at, row] of batch.rowNumbers.entries())
-      records.push({ values: rowAt(batch, names, at).values, file: batch.file, row });
+    const own = Array.from(batch.rowNumbers, (row): SourceRecord => ({ values: {}, file: batch.file, row }));
+    for (const [name, column] of Object.entries(batch.columns))
+      column?.codes.forEach((code, at) => (own[at].values[name] = column.values[code]));
+    for (const record of own) records.push(record);
   }
   return records;
 }

@@ -1,4 +1,4 @@
-import { type Codes, newCodes } from "./field.ts";
+import type { Codes } from "./field.ts";
 import type { Grid } from "./grid.ts";
 
 /** By a cell's code, 1 if its value passes. An empty cell never does. */
@@ -9,14 +9,14 @@ export const passing = <Value>({ values }: Grid<Value>, test: (value: Value) => 
 export function findEnds<Value>(grid: Grid<Value>, test: (value: Value) => boolean): ([number, number] | undefined)[] {
   const { cells, width } = grid;
   const passes = passing(grid, test);
-  return Array.from({ length: grid.height }, (_, row) => {
+  return grid.extents.map(([from, to], row) => {
     const start = row * width;
-    const first = firstPassing(cells, passes, start, start + width);
-    return first < 0 ? undefined : [first - start, lastPassing(cells, passes, start + width) - start];
+    const first = firstPassing(cells, passes, start + from, start + to);
+    return first < 0 ? undefined : [first - start, lastPassing(cells, passes, start + to) - start];
   });
 }
 
-export function firstPassing(cells: Codes, passes: Uint8Array, from: number, to: number): number {
+function firstPassing(cells: Codes, passes: Uint8Array, from: number, to: number): number {
   for (let at = from; at < to; at++) if (passes[cells[at]] === 1) return at;
   return -1;
 }
@@ -38,18 +38,28 @@ export function findCells<Value>(
 ): FoundCells {
   const { cells, width } = grid;
   const passes = passing(grid, test);
-  // Room for every cell costs nothing until it is written to.
-  const columns = newCodes(cells.length + 1, width);
+  const scratch = new Uint32Array(width + 1);
   const ends = new Uint32Array(grid.height + 1);
+  let columns = new Uint32Array(width);
   for (let row = 0; row < grid.height && passes.includes(1); row++) {
-    ends[row + 1] = ends[row];
+    let count = 0;
+    const [first, end] = grid.extents[row];
     for (const [from, to] of within(row))
-      ends[row + 1] = collect(cells, passes, row * width, from, to, columns, ends[row + 1]);
+      count = collect(cells, passes, row * width, Math.max(first, from), Math.min(end, to), scratch, count);
+    ends[row + 1] = ends[row] + count;
+    if (ends[row + 1] > columns.length) columns = doubled(columns);
+    if (count > 0) columns.set(scratch.subarray(0, count), ends[row]);
   }
-  const column = new Uint32Array(columns.subarray(0, ends[grid.height]));
+  const column = columns.subarray(0, ends[grid.height]);
   const found = { row: new Uint32Array(column.length), column, value: new Uint32Array(column.length) };
   for (let row = 0; row < grid.height; row++) describe(cells, row, width, ends[row], ends[row + 1], found);
   return found;
+}
+
+function doubled(numbers: Uint32Array): Uint32Array<ArrayBuffer> {
+  const larger = new Uint32Array(numbers.length * 2);
+  larger.set(numbers);
+  return larger;
 }
 
 /** Writes every column and moves on only past those that pass, which spares the processor a guess at each. */
@@ -59,7 +69,7 @@ function collect(
   start: number,
   from: number,
   to: number,
-  columns: Codes,
+  columns: Uint32Array,
   at: number,
 ): number {
   for (let column = from; column < to; column++) {

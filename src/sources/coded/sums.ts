@@ -1,6 +1,6 @@
 import type { Codes } from "./field.ts";
 import type { Grid } from "./grid.ts";
-import { firstPassing, passing } from "./search.ts";
+import { passing } from "./search.ts";
 
 /** How cells are gathered: their rows into groups, and their columns into bins. */
 export interface Grouping {
@@ -94,18 +94,30 @@ export function countCells<Value>(
 
 /** By group, then bin, then class. */
 function tallyClasses(grid: Grid<unknown>, classOf: Int32Array, classes: number, grouping: Grouping): Int32Array {
-  const { bins, periods, groups, groupOf } = grouping;
-  const groupSize = sizeOf(bins) * classes;
-  const offsets = Int32Array.from(bins, (bin) => bin * classes);
-  const tallies = new Int32Array(groups * groupSize);
-  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }];
-  for (let row = 0; row < grid.height; row++) {
-    for (const { key, from, to } of runs) {
-      const group = groupOf(row, key);
-      if (group >= 0) tally(grid.cells, row * grid.width, from, to, classOf, offsets, tallies, group * groupSize);
-    }
-  }
+  const groupSize = sizeOf(grouping.bins) * classes;
+  const offsets = Int32Array.from(grouping.bins, (bin) => bin * classes);
+  const tallies = new Int32Array(grouping.groups * groupSize);
+  eachStretch(grid, grouping, (start, from, to, group) =>
+    tally(grid.cells, start, from, to, classOf, offsets, tallies, group * groupSize),
+  );
   return tallies;
+}
+
+/** Visits each row's columns, a stretch for each period in which it has a group. `start` is the row's first cell. */
+function eachStretch(
+  { width, extents }: Grid<unknown>,
+  { periods, groupOf }: Grouping,
+  visit: (start: number, from: number, to: number, group: number) => void,
+): void {
+  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: width }];
+  extents.forEach((extent, row) => {
+    for (const run of runs) {
+      const from = Math.max(extent[0], run.from);
+      const to = Math.min(extent[1], run.to);
+      const group = from < to ? groupOf(row, run.key) : -1;
+      if (group >= 0) visit(row * width, from, to, group);
+    }
+  });
 }
 
 function tally(
@@ -145,36 +157,35 @@ function sumClasses(tallies: Int32Array, classes: number, slots: Uint32Array, wa
 export function countRows<Value>(
   grid: Grid<Value>,
   test: (value: Value) => boolean,
-  { bins, periods, groups, groupOf }: Grouping,
+  grouping: Grouping,
 ): (group: number, bin: number) => number {
-  const [passes, binCount] = [passing(grid, test), sizeOf(bins)];
-  const counts = new Int32Array(groups * binCount);
-  const edges = Int32Array.from(runsOf(bins), ({ to }) => to);
-  const binOf = Int32Array.from(bins);
-  const runs = (periods ? runsOf(periods) : [{ key: 0, from: 0, to: grid.width }]).map((run) => ({
-    ...run,
-    ends: edges.filter((end) => end > run.from && end <= run.to),
-  }));
-  for (let row = 0; row < grid.height; row++) {
-    for (const { key, from, ends } of runs) {
-      const base = groupOf(row, key) * binCount;
-      if (base >= 0) countBins(grid.cells, passes, row * grid.width, from, ends, binOf, counts, base);
-    }
-  }
+  const [passes, binCount] = [passing(grid, test), sizeOf(grouping.bins)];
+  const counts = new Int32Array(grouping.groups * binCount);
+  const binOf = Int32Array.from(grouping.bins);
+  const endOfBin = new Int32Array(binOf.length);
+  for (const { from, to } of runsOf(binOf)) endOfBin.fill(to, from, to);
+  eachStretch(grid, grouping, (start, from, to, group) =>
+    countBins(grid.cells, start, from, to, passes, binOf, endOfBin, counts, group * binCount),
+  );
   return (group, bin) => counts[group * binCount + bin];
 }
 
 function countBins(
   cells: Codes,
-  passes: Uint8Array,
   start: number,
   from: number,
-  ends: Int32Array,
+  to: number,
+  passes: Uint8Array,
   binOf: Int32Array,
+  endOfBin: Int32Array,
   counts: Int32Array,
   base: number,
 ): void {
-  for (let i = 0; i < ends.length; from = ends[i++]) {
-    if (firstPassing(cells, passes, start + from, start + ends[i]) >= 0) counts[base + binOf[from]]++;
+  for (let column = from; column < to;) {
+    if (passes[cells[start + column]] === 0) column++;
+    else {
+      counts[base + binOf[column]]++;
+      column = endOfBin[column];
+    }
   }
 }

@@ -48,7 +48,7 @@ export function translatorOf(batch: CodedBatch, { columns: names, describe }: Fi
   };
 }
 
-export function rowAt({ columns }: CodedBatch, names: readonly string[], row: number): SourceRow {
+function rowAt({ columns }: CodedBatch, names: readonly string[], row: number): SourceRow {
   const found: SourceRow = { values: {}, asRead: {} };
   for (const name of names) {
     const column = columns[name];

@@ -1,7 +1,7 @@
 import { type DataFrame, type Source, frameOf, pl, plural, recordsOf } from "rollcall-etl";
 import { academicYearLabel } from "../../shared/years.ts";
 import { believable, isoWeekOf, usualAcademicYear } from "../dates.ts";
-import { textOf } from "./details.ts";
+import { onceEach, textOf } from "./details.ts";
 import { type Warn, readDimension } from "./dimension.ts";
 
 type Day = { day: number; year: number | null; term: string | null };
@@ -13,7 +13,7 @@ export async function readCalendar(source: Source, context: Warn): Promise<DataF
     const day = believable(values.DateKey);
     if (day === null) continue;
     if (days.has(day)) repeated.add(day);
-    else days.set(day, { day, year: startOf(textOf(values.AcademicYear)), term: textOf(values.TermSession) });
+    else days.set(day, { day, year: startOf(values.AcademicYear), term: textOf(values.TermSession) });
   }
   if (repeated.size > 0)
     context.warn(`dim_Date repeats ${plural(repeated.size, "date")}. The first row of each was used.`);
@@ -21,8 +21,7 @@ export async function readCalendar(source: Source, context: Warn): Promise<DataF
 }
 
 /** A lone "2024" could be either end of the year, so only a span is taken. */
-const startOf = (academicYear: string | null): number | null =>
-  Number(/^\D*(\d{4})\D*\d\d/.exec(academicYear ?? "")?.[1]) || null;
+const startOf = onceEach((academicYear) => Number(/^\D*(\d{4})\D*\d\d/.exec(academicYear ?? "")?.[1]) || null);
 
 export interface Week {
   week_start: number;

@@ -22,8 +22,8 @@ export const textOf = (value: unknown): string | null => (value == null ? null :
 
 const yesOrNo = (flag: unknown): string | null => (flag == null ? null : flag ? "Yes" : "No");
 
-/** Thousands of pupils share a few spellings. */
-function onceEach<Meaning>(read: (text: string | null) => Meaning | null): (value: unknown) => Meaning | null {
+/** Thousands of rows share a few spellings. */
+export function onceEach<Meaning>(read: (text: string | null) => Meaning | null): (value: unknown) => Meaning | null {
   const known = new Map<unknown, Meaning | null>();
   return (value) => {
     if (!known.has(value)) known.set(value, read(textOf(value)));

@@ -1,6 +1,6 @@
-import { InputError, fillGrid, findEnds, formatCount, keepRows } from "rollcall-etl";
+import { InputError, fillGrid, formatCount } from "rollcall-etl";
 import { mondayOf } from "../dates.ts";
-import { type Register, type Session, columnOf, isCounted } from "../sessions.ts";
+import { type Register, type Session, columnOf } from "../sessions.ts";
 import type { Fields } from "./future.ts";
 
 /** Twenty years of 60,000 pupils at one school. */
@@ -29,7 +29,7 @@ export function takeRegister({ pupil, date, entry }: Fields, days: number[]): Ta
   );
   const [pupilAt, dayAt, sessionAt] = [positionsOf(keys), positionsOf(days), positionsOf(sessions)];
 
-  const { grid, ...fates } = fillGrid<Session>({
+  const { grid, rows, ...fates } = fillGrid<Session>({
     height: keys.length,
     width: columnOf(days.length),
     values: sessions.map((json) => JSON.parse(json) as Session),
@@ -42,8 +42,7 @@ export function takeRegister({ pupil, date, entry }: Fields, days: number[]): Ta
     },
     identityOf: ({ mark, flags }) => `${flags} ${mark ?? ""}`,
   });
-  const counted = findEnds(grid, isCounted).flatMap((ends, row) => (ends ? row : []));
-  return { register: keepRows(grid, counted), pupilKeys: counted.map((row) => keys[row]), ...fates };
+  return { register: grid, pupilKeys: rows.map((row) => keys[row]), ...fates };
 }
 
 function refuseTooMany(pupils: number, weeks: number): void {
