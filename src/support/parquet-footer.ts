@@ -1,4 +1,7 @@
-import { createRequire } from "node:module";
+// Reads a Parquet footer with a library that shares no code with Polars.
+import { open } from "node:fs/promises";
+import type { FileMetaData } from "hyparquet";
+import { parquetMetadataAsync } from "hyparquet/src/metadata.js";
 
 export interface Footer {
   rows: number;
@@ -7,29 +10,24 @@ export interface Footer {
   columns: string[];
 }
 
-interface EnvelopeReader {
-  readHeader(): Promise<void>;
-  readFooter(): Promise<{
-    num_rows: unknown;
-    row_groups: { num_rows: unknown }[];
-    schema: { name: string }[];
-  }>;
-  close(): Promise<void>;
+export async function readMetadata(path: string): Promise<FileMetaData> {
+  const handle = await open(path);
+  try {
+    const { size } = await handle.stat();
+    const slice = async (start: number, end = size): Promise<ArrayBuffer> =>
+      (await handle.read(new Uint8Array(end - start), 0, end - start, start)).buffer.buffer;
+    if (Buffer.from(await slice(0, 4)).toString() !== "PAR1") throw new Error("it does not start as Parquet does");
+    return await parquetMetadataAsync({ byteLength: size, slice }, { initialFetchSize: 2 ** 16, geoparquet: false });
+  } finally {
+    await handle.close();
+  }
 }
 
-/** Reads a Parquet footer with a library that shares no code with Polars. */
 export async function readFooter(path: string): Promise<Footer> {
-  const { ParquetEnvelopeReader } = createRequire(import.meta.url)("parquetjs-lite/lib/reader.js");
-  const reader: EnvelopeReader = await ParquetEnvelopeReader.openFile(path);
-  try {
-    await reader.readHeader();
-    const footer = await reader.readFooter();
-    return {
-      rows: Number(footer.num_rows),
-      rowGroups: footer.row_groups.map((group) => Number(group.num_rows)),
-      columns: footer.schema.slice(1).map(({ name }) => name),
-    };
-  } finally {
-    await reader.close();
-  }
+  const { num_rows: rows, row_groups: groups, schema } = await readMetadata(path);
+  return {
+    rows: Number(rows),
+    rowGroups: groups.map((group) => Number(group.num_rows)),
+    columns: schema.slice(1).map(({ name }) => name),
+  };
 }

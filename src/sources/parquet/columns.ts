@@ -25,7 +25,7 @@ export function describeColumns(
 }
 
 /** The binding throws on types that it has no name for, such as Binary. */
-export function dtypeOf(read: () => DataType): DataType | undefined {
+function dtypeOf(read: () => DataType): DataType | undefined {
   try {
     return read();
   } catch {

@@ -1,22 +1,6 @@
-import { open } from "node:fs/promises";
 import type { FileMetaData, SchemaElement } from "hyparquet";
-import { parquetMetadataAsync, parquetSchema } from "hyparquet/src/metadata.js";
+import { parquetSchema } from "hyparquet/src/metadata.js";
 import { InputError, firstLineOf } from "../../support/errors.ts";
-
-/** A footer that Polars reads and this library does not is no error: the file just gets no short cuts. */
-export async function readMetadata(path: string): Promise<FileMetaData | undefined> {
-  const handle = await open(path);
-  const slice = async (start: number, end = size): Promise<ArrayBuffer> =>
-    (await handle.read(new Uint8Array(end - start), 0, end - start, start)).buffer.buffer;
-  const { size } = await handle.stat();
-  try {
-    return await parquetMetadataAsync({ byteLength: size, slice }, { initialFetchSize: 2 ** 16, geoparquet: false });
-  } catch {
-    return undefined;
-  } finally {
-    await handle.close();
-  }
-}
 
 export function inFooter<Result>(file: string, read: () => Result): Result {
   try {

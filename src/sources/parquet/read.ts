@@ -1,6 +1,7 @@
 import type { FileMetaData } from "hyparquet";
 import type { LazyDataFrame } from "nodejs-polars";
 import { scanParquetFile } from "../../support/frames.ts";
+import { readMetadata } from "../../support/parquet-footer.ts";
 import { pl } from "../../support/polars.ts";
 import { locateInTable, withoutDeleted } from "../find/delta/rows.ts";
 import { batchesOf } from "../find/split.ts";
@@ -9,11 +10,8 @@ import { type Head, constantColumn, numbersFrom } from "../raw.ts";
 import { locateNamed } from "../text/table.ts";
 import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "../types.ts";
 import { describeColumns, storedColumn } from "./columns.ts";
-import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf, readMetadata } from "./footer.ts";
+import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf } from "./footer.ts";
 import { readDictionaryColumn } from "./pages.ts";
-
-export { dtypeOf } from "./columns.ts";
-export { inFooter };
 
 export const parquet = { heads, read };
 
@@ -25,7 +23,8 @@ interface Opened {
 }
 
 async function open({ file, path }: Reading): Promise<Opened> {
-  const metadata = await readMetadata(path);
+  // A footer that only Polars can read is no error: the file just gets no short cuts.
+  const metadata = await readMetadata(path).catch(() => undefined);
   return inFooter(file, () => {
     if (metadata) {
       const groups = metadata.row_groups.map((group) => Number(group.num_rows));
@@ -51,15 +50,8 @@ function stretchesOf(reading: Reading, { metadata }: Opened, positions: number[]
     frame.head(0).collectSync();
     return frame;
   };
-  let frame: LazyDataFrame | undefined;
-  if (!metadata) frame = inFooter(reading.file, scan);
-  else if (
-    !defeatsPolars(
-      metadata,
-      positions.map((position) => fields[position]),
-    )
-  )
-    frame = attempt(scan);
+  const wanted = positions.map((position) => fields[position]);
+  const frame = !metadata ? inFooter(reading.file, scan) : defeatsPolars(metadata, wanted) ? undefined : attempt(scan);
   return {
     isUnusual: !frame,
     rows: async (start, end) =>
