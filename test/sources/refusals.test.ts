@@ -50,6 +50,22 @@ test.each([
     { "f.csv": `${good}${"x".repeat(5 * 2 ** 20)},1,2\n` },
     /line 3: longer than the limit of 4 MiB/,
   ],
+  [
+    "a quoted field over the limit",
+    { "f.csv": `${good}4,"${`${"x".repeat(2 ** 20)}\n`.repeat(5)}",6\n` },
+    /line 3: a quoted field makes the row longer than the limit of 4 MiB/,
+  ],
+  ["title rows over the limit", { "f.csv": `${"Title\n".repeat(101)}${good}` }, /f.csv.* 100 (title )?rows/],
+  ["a second header in another order", { "f.csv": `${good}b,a,c\n2,1,3\n` }, /f.csv, line 3: a second.* header/],
+  ["a second header, quoted and wider", { "f.csv": `${good}"B","c","A","d"\n2,3,1,4\n` }, /f.csv, line 3: /],
+  [
+    "a second header in a sheet",
+    { "f.xlsx": await workbook({ One: [...sheet, ["b", "a"], [2, 1]] }) },
+    /f.xlsx.*row 3: a second.* header/,
+  ],
+  ["a web page", { "f.xlsx": "\ufeff <HTML><table><tr><td>a" }, /f.xlsx is a web page.*save it as xlsx or CSV/],
+  ["a UTF-16 web page", { "f.csv": Buffer.from("\ufeff<table>", "utf16le") }, /f.csv is a web page/],
+  ["an old workbook", { "f.xlsx": Buffer.from("d0cf11e0a1b11ae1", "hex") }, /old-style.*save it as xlsx or CSV/],
   ["columns over the limit", { "f.csv": `a,b${",x".repeat(20_000)}\n` }, /20002 columns, over the limit of 16384/],
   ["a workbook over the limit", { "f.xlsx": hugeWorkbook() }, /unpacks to 3 GiB, over the limit of 2 GiB/],
   ["an export that Spark is still writing", { "f.csv": good, "_temporary/0": "" }, /Spark has not finished/],
@@ -59,8 +75,14 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
+test("a file that is at the limits is read", async () => {
+  const field = "x".repeat(4 * 2 ** 20 - 4);
+  const { rows } = await read({ "f.csv": `${"Title\n".repeat(100)}a,b\n1,"${field}"\n` }, spec);
+  expect(rows.map(([a, b]) => [a, b.length])).toEqual([["1", field.length]]);
+});
+
 test("a missing source says what was looked for and what is there", async () => {
-  await expect(read({ "other.csv": good }, { ...spec, name: "marks" })).rejects.toThrow(
+  await expect(read({ "other.csv": "x,y\n1,2\n" }, { ...spec, name: "marks" })).rejects.toThrow(
     /No marks in \/.*named marks.*found other.csv/,
   );
   await expect(read({ "marks.csv": good, "Marks.tsv": good }, { ...spec, name: "marks" })).rejects.toThrow(

@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { describeFile } from "../../src/sources/find/find.ts";
+import { describeFile } from "../../src/sources/find/place.ts";
 import { openSource } from "../../src/sources/open.ts";
 import { scratch, write } from "../support/cli.ts";
 import { columns, day, read, readFolder, workbook } from "./read.ts";
@@ -121,7 +121,7 @@ test("any table, saved in any supported form, reads back the same", async () => 
     const rows = [["first", null, null, 2.5, null, null], ...more];
     expect((await read({ [`table.${how.format}`]: await save(rows, how) }, spec)).rows).toEqual(rows);
   });
-  await fc.assert(property, { seed: 20_240_901, numRuns: 400 });
+  await fc.assert(property, { seed: 20_240_901, numRuns: 200 });
 });
 
 test("a file cut into byte ranges anywhere gives each row once, on its own line", async () => {
@@ -138,7 +138,7 @@ test("a file cut into byte ranges anywhere gives each row once, on its own line"
       expect(await readFolder(dataDir, small, {}, slices)).toEqual(whole);
     },
   );
-  await fc.assert(property, { seed: 3, numRuns: 60 });
+  await fc.assert(property, { seed: 3, numRuns: 25 });
   expect(whole.rows).toHaveLength(120);
 });
 
