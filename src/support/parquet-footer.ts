@@ -10,7 +10,7 @@ export interface Footer {
   columns: string[];
 }
 
-export async function readMetadata(path: string): Promise<FileMetaData> {
+export async function parseFooter(path: string): Promise<FileMetaData> {
   const handle = await open(path);
   try {
     const { size } = await handle.stat();
@@ -24,7 +24,7 @@ export async function readMetadata(path: string): Promise<FileMetaData> {
 }
 
 export async function readFooter(path: string): Promise<Footer> {
-  const { num_rows: rows, row_groups: groups, schema } = await readMetadata(path);
+  const { num_rows: rows, row_groups: groups, schema } = await parseFooter(path);
   return {
     rows: Number(rows),
     rowGroups: groups.map((group) => Number(group.num_rows)),

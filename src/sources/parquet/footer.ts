@@ -1,6 +1,11 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import { parquetSchema } from "hyparquet/src/metadata.js";
 import { InputError, firstLineOf } from "../../support/errors.ts";
+import { parseFooter } from "../../support/parquet-footer.ts";
+
+/** A footer that Polars reads and this library does not is no error: the file just gets no short cuts. */
+export const readMetadata = (path: string): Promise<FileMetaData | undefined> =>
+  parseFooter(path).catch(() => undefined);
 
 export function inFooter<Result>(file: string, read: () => Result): Result {
   try {

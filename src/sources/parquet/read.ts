@@ -1,7 +1,6 @@
 import type { FileMetaData } from "hyparquet";
 import type { LazyDataFrame } from "nodejs-polars";
 import { scanParquetFile } from "../../support/frames.ts";
-import { readMetadata } from "../../support/parquet-footer.ts";
 import { pl } from "../../support/polars.ts";
 import { locateInTable, withoutDeleted } from "../find/delta/rows.ts";
 import { batchesOf } from "../find/split.ts";
@@ -10,7 +9,7 @@ import { type Head, constantColumn, numbersFrom } from "../raw.ts";
 import { locateNamed } from "../text/table.ts";
 import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "../types.ts";
 import { describeColumns, storedColumn } from "./columns.ts";
-import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf } from "./footer.ts";
+import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf, readMetadata } from "./footer.ts";
 import { readDictionaryColumn } from "./pages.ts";
 
 export const parquet = { heads, read };
@@ -23,8 +22,7 @@ interface Opened {
 }
 
 async function open({ file, path }: Reading): Promise<Opened> {
-  // A footer that only Polars can read is no error: the file just gets no short cuts.
-  const metadata = await readMetadata(path).catch(() => undefined);
+  const metadata = await readMetadata(path);
   return inFooter(file, () => {
     if (metadata) {
       const groups = metadata.row_groups.map((group) => Number(group.num_rows));
