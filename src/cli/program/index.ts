@@ -7,6 +7,7 @@ import * as option from "../options.ts";
 import { addAnswerCommands } from "./answers.ts";
 import { addDeliverCommand } from "./deliver.ts";
 import { addHistoryCommands } from "./history.ts";
+import { addInspectCommand } from "./inspect.ts";
 import { addPipelineCommands } from "./pipelines.ts";
 import { addReportCommand } from "./report.ts";
 import { addServiceCommands } from "./service.ts";
@@ -22,6 +23,7 @@ export function buildProgram(): Command {
     .hook("preSubcommand", (_, called) => option.refuseSwallowedFlags(called))
     .addHelpText("after", "\nStart with: rollcall run attendance-weekly");
   addPipelineCommands(program.commandsGroup("Pipelines:"));
+  addInspectCommand(program);
   addHistoryCommands(program.commandsGroup("Runs:"));
   addServiceCommands(program.commandsGroup("Running unattended:"));
   addAnswerCommands(program.commandsGroup("Reading the warehouse:"));

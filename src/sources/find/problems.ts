@@ -4,7 +4,7 @@ import type { SourceSpec } from "../../dag/source.ts";
 import { groupRows } from "../../support/frames.ts";
 import { printable } from "../../support/text.ts";
 import { rulesOf } from "../layout/mapping/rules.ts";
-import { type Claims, hasFileRules } from "./claim.ts";
+import { type Claims, type Sources, hasFileRules } from "./claim.ts";
 import { sheetProblems } from "./sheets.ts";
 import { type Setting, type Table, labelOf, listOf } from "./table.ts";
 import { FORMATS } from "./tree.ts";
@@ -61,6 +61,13 @@ function doubts(tables: Table[], key: string, spec: SourceSpec): string[] {
   });
 }
 
+/** A table that fits no source carries its fit to the first required one. These come nearest. */
+export function likeliestFor(key: string, tables: Table[], sources: Sources): Table[] {
+  if (key !== Object.keys(sources).find((other) => !sources[other].optional)) return [];
+  const unmatched = tables.filter(({ source, reason, fit }) => !source && !reason && fit);
+  return unmatched.sort((a, b) => b.fit!.found.length - a.fit!.found.length).slice(0, 5);
+}
+
 function notFound(key: string, tables: Table[], claims: Claims, { dataDir, sources, mapping }: Setting): string[] {
   const { name } = sources[key];
   const present =
@@ -73,9 +80,7 @@ function notFound(key: string, tables: Table[], claims: Claims, { dataDir, sourc
     : name
       ? `a file or folder named ${name}, or files with its columns,`
       : "files";
-  const unmatched = tables.filter(({ source, fit }) => !source && fit);
-  const likeliest = unmatched.sort((a, b) => b.fit!.found.length - a.fit!.found.length).slice(0, 5);
-  const isFirstRequired = key === Object.keys(sources).find((other) => !sources[other].optional);
+  const likeliest = likeliestFor(key, tables, sources);
   return [
     `No ${name ?? "data"} in ${dataDir}. Looked for ${wanted} in ${FORMATS} format, and found ` +
       `${
@@ -85,7 +90,7 @@ function notFound(key: string, tables: Table[], claims: Claims, { dataDir, sourc
         ) || "nothing"
       }.` +
       (likeliest.length > 0 ? "" : " Put the export there, or point --data at it."),
-    ...(isFirstRequired ? likeliest.flatMap((table) => tableProblems(table, sources[key], true)) : []),
+    ...likeliest.flatMap((table) => tableProblems(table, sources[key], true)),
     ...tables.flatMap((table) => (table.reason ? `${labelOf(table)} was not read, because ${table.reason}.` : [])),
   ];
 }
