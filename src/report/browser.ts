@@ -3,11 +3,13 @@ import "./report.css";
 import type { Section } from "../dag/answers.ts";
 import { addressOf, readAddress } from "./browser/address.ts";
 import { renderBlock } from "./browser/blocks.ts";
-import { element } from "./browser/dom.ts";
+import { button, element } from "./browser/dom.ts";
 import type { Drawable } from "./browser/figure.ts";
 
 /** A4 inside its margins, in pixels. */
 const PAPER_WIDTH = 688;
+/** No more than this need no list of contents. */
+const FEW_SECTIONS = 5;
 
 const pages: Record<string, Section[]> = JSON.parse(document.getElementById("pages")!.textContent!);
 const selectors = [...document.querySelectorAll("select")];
@@ -27,13 +29,19 @@ function show(complaints: string[] = []): void {
       element(
         "section",
         {},
-        element("h2", {}, heading),
+        element("h2", { tabindex: "-1" }, heading),
         blocks.map((block) => renderBlock(block, drawables)),
       ),
     ),
   );
+  const headings = sections.length > FEW_SECTIONS ? [...main.querySelectorAll("h2")] : [];
+  document.getElementById("contents")!.replaceChildren(...headings.map(linkTo));
   draw();
 }
+
+/** Not an anchor, because the address holds the selectors. */
+const linkTo = (heading: HTMLElement): HTMLElement =>
+  button({ class: "link" }, () => (heading.scrollIntoView(), heading.focus()), heading.textContent!);
 
 function draw(width?: number): void {
   drawnAt = main.clientWidth;

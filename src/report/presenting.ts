@@ -32,7 +32,7 @@ export function rankedBars<Row>(
   rows: Row[],
   labelOf: (row: Row) => string,
   valueOf: (row: Row) => Value,
-  extra: { unit?: string; caption?: string; top?: number } = {},
+  extra: { unit?: string; caption?: string; labelHeading?: string; top?: number } = {},
 ): Chart {
   const ranked = rows
     .filter((row) => valueOf(row) != null)
@@ -43,6 +43,7 @@ export function rankedBars<Row>(
     title,
     unit: extra.unit,
     caption: extra.caption,
+labelHeading: extra.labelHeading,
     labels: ranked.map(labelOf),
     series: [{ name: title, values: ranked.map((row) => valueOf(row)!) }],
   };

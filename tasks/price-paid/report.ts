@@ -32,7 +32,7 @@ export function report(tables: Tables): Report {
         busy,
         (district) => district.outcode,
         (district) => district.median,
-        { unit: "£", top: 15, caption: `Districts with ${FEWEST_SALES} sales or more.` },
+        { unit: "£", top: 15, labelHeading: "District", caption: `Districts with ${FEWEST_SALES} sales or more.` },
       );
       return [
         { heading: `In ${year}`, blocks: [{ kind: "figures", figures }, dearest] },
@@ -44,12 +44,14 @@ export function report(tables: Tables): Report {
               title: "Mean price",
               caption: "Not adjusted for inflation.",
               unit: "£",
+labelHeading: "Year",
               labels,
               series: [{ name: "Mean price", values: years.map(([, all]) => meanPrice(all)) }],
             },
             {
               kind: "bar",
               title: "Sales",
+labelHeading: "Year",
               labels,
               series: [{ name: "Sales", values: years.map(([, all]) => salesIn(all)) }],
             },

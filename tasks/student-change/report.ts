@@ -46,13 +46,14 @@ export function report(tables: Tables): Report {
           overall.filter((row) => row.degree === degree),
           (row) => row.subject,
           (row) => row.change_percentage,
-          { unit: "%", caption: "As a share of the first year's students." },
+          { unit: "%", labelHeading: "Subject", caption: "As a share of the first year's students." },
         ),
         {
           kind: "line",
           title: "Students each year",
           caption: series.length > LINES ? `The ${LINES} largest subjects.` : undefined,
-          labels: years,
+          labelHeading: "Year",
+labels: years,
           series: series.slice(0, LINES),
         },
       ];

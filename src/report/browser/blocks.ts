@@ -27,7 +27,7 @@ const tile = ({ label, value, detail, tone }: Figure): HTMLElement =>
     "div",
     { class: "tile" },
     element("span", { class: "quiet" }, label),
-    element("strong", { style: `--length: ${value.length}` }, value),
+    element("div", { class: "figure" }, element("strong", { style: `--length: ${value.length}` }, value)),
     detail && element("span", { class: tone ?? "quiet" }, detail),
   );
 

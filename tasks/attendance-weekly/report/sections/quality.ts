@@ -4,7 +4,7 @@ import type { Count } from "../rows.ts";
 import type { View } from "../view.ts";
 
 /** Null for a check that the run did not make. */
-function countOf({ all }: View, check: CheckName): Count {
+export function countOf({ all }: View, check: CheckName): Count {
   const rows = all.quality.filter((row) => row.check_name === check);
   return rows.length === 0 ? null : total(rows, (row) => row.count);
 }

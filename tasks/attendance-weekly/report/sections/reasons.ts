@@ -1,5 +1,6 @@
 // Why and when pupils are absent.
 import { type Block, type Section, groupRows, percent, plural, share, total } from "rollcall-etl";
+import { ALERT_RULES } from "../../alert-rules.ts";
 import { WEEKDAYS } from "../dates.ts";
 import { floored, isShowable, everyone, measureFor } from "../rates.ts";
 import type { Count, Reason, Slot } from "../rows.ts";
@@ -8,8 +9,16 @@ import { type View, listOf, prose } from "../view.ts";
 
 const sessionsOf = (rows: Reason[]): number => total(rows, (row) => row.sessions)!;
 
-const labelOf = ({ mark, meaning }: Reason): string =>
-  mark === null ? "No mark given" : `${meaning ?? "A school’s own code"} (${mark})`;
+const isIllness = ({ mark }: Reason): boolean => ALERT_RULES.long_illness.marks!.includes(mark ?? "");
+
+/** Anything longer is no code. It may be from a shifted column, and so could be a name. */
+const LONGEST_CODE = 3;
+
+function labelOf({ mark, meaning, category }: Reason): string {
+  const isCode = mark !== null && mark.length <= LONGEST_CODE;
+  const words = meaning ?? (mark === null ? "No mark given" : "A school’s own code");
+  return `${words} (${[isCode && mark, category === "unauthorised" && category].filter(Boolean).join(", ") || category})`;
+}
 
 export function reasons({ has, now, nameOf }: View): Section | undefined {
   if (!has("fact_attendance_reasons")) return undefined;
@@ -25,14 +34,15 @@ export function reasons({ has, now, nameOf }: View): Section | undefined {
 
   const rows = now.reasons.filter(isMarked);
   const absences = rows.filter((row) => row.category !== "late");
-  const ranked = [...groupRows(absences, (row) => `${row.category} ${row.mark}`).values()].sort(
+  const ranked = [...groupRows(absences, labelOf).values()].sort(
     (a, b) => sessionsOf(b) - sessionsOf(a) || byName(labelOf(a[0]), labelOf(b[0])),
   );
+  const shareOf = (test: (row: Reason) => boolean): string => percent(share(sessionsOf(absences.filter(test)), sessionsOf(absences)), 0);
   const late = total(now.weeks.filter(isMarked), (week) => week.total_late);
   const text = [
     ranked.length === 0
       ? "No session was marked as an absence."
-      : `Of ${plural(sessionsOf(absences), "session")} missed, ${percent(share(sessionsOf(ranked[0]), sessionsOf(absences)), 0)} had the commonest reason: ${labelOf(ranked[0][0])}.`,
+      : `Of ${plural(sessionsOf(absences), "session")} missed, ${shareOf(isIllness)} were marked as illness and ${shareOf((row) => row.category === "unauthorised")} were unauthorised.`,
     late !== null && `Pupils were late, but present, for ${plural(late, "session")}.`,
     without.length > 0 && unknown,
   ];

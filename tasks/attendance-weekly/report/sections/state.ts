@@ -1,10 +1,11 @@
 // What the figures stand on. It comes first, in the report and in the workbook's notes.
 import { type Block, type Section, groupRows, plural } from "rollcall-etl";
-import { GAP_CHECKS } from "../../counts.ts";
+import { type CheckName, GAP_CHECKS } from "../../counts.ts";
 import { dayOf } from "../../dates.ts";
 import { longDate } from "../dates.ts";
 import type { Quality } from "../rows.ts";
 import { type View, bySchool, listOf, mondaysOf } from "../view.ts";
+import { countOf } from "./quality.ts";
 
 /** Longer than any holiday but the summer's. */
 const STALE_DAYS = 21;
@@ -26,21 +27,40 @@ export function lastMarks(view: View): string[] {
       day === -Infinity ? "No marks that count" : `${view.has("dim_school") ? "" : "The week of "}${longDate(day)}`;
     return `${when}: ${listOf(schools.map(({ label }) => label))}.`;
   });
-  const { params, publishedAt } = view.run;
+  const { params, publishedAt, isSample } = view.run;
   const age = dayOf(String(params.today ?? publishedAt.slice(0, 10))) - groups[0]?.[0];
-  return age > STALE_DAYS && age < Infinity
+  return age > STALE_DAYS && age < Infinity && !isSample
     ? [...notes, `That was ${plural(age, "day")} before these figures were made.`]
     : notes;
 }
 
-/** Losses first, then gaps in the registers, then the rest. */
-export function warningsOf({ all, run, warnings, isPart }: View): string[] {
+/** Besides gaps, the findings that could change what a reader does. */
+const SERIOUS: CheckName[] = [...GAP_CHECKS, "alerts_not_judged", "in_the_future"];
+
+/** A head has never seen the export's tables. */
+const PLAIN_WORDS = {
+  dim_StudentExtended: "the export’s pupil details",
+  dim_Student: "the export’s list of pupils",
+  dim_Organisation: "the export’s list of schools",
+  dim_Date: "the export’s calendar",
+  "dimension row": "record",
+};
+
+const plainly = (warning: string): string =>
+  Object.entries(PLAIN_WORDS).reduce((text, [term, words]) => text.replaceAll(term, words), warning);
+
+/** Losses and gaps in the registers, and then the rest. */
+export function warningsOf(view: View): Record<"serious" | "other", string[]> {
+  const { all, run, warnings, isPart } = view;
   const details = (keep: (row: Quality) => boolean): string[] =>
     all.quality.flatMap((row) => (keep(row) && row.detail) || []);
   const losses = warnings.filter((warning) => run.holds?.includes(warning));
-  const gaps = details((row) => (GAP_CHECKS as readonly string[]).includes(row.check_name));
+  const serious = new Set([...losses, ...details((row) => SERIOUS.includes(row.check_name))]);
   // The run says routine things once for all schools, so one school's page takes them from its own counts.
-  return [...new Set([...losses, ...gaps, ...warnings, ...details(() => isPart)])];
+  const other = [...new Set([...warnings, ...details(() => isPart)])].filter((warning) => !serious.has(warning));
+  const unusable = (countOf(view, "quarantined") ?? 0) - (countOf(view, "in_the_future") ?? 0);
+  if (unusable > 0) other.unshift(`Left out of every figure: ${plural(unusable, "mark")} that could not be used.`);
+  return { serious: [...serious], other: isPart ? other.map(plainly) : other };
 }
 
 const NEWER_TABLES = {
@@ -67,12 +87,11 @@ export const nothingToWarnOf = ({ isPart }: View): string =>
     : "The run gave no warnings, and found no gaps in the registers.";
 
 export function stateOfTheData(view: View): Section {
-  const notes = [...whatIsMissing(view), ...warningsOf(view)];
-  const blocks: Block[] = [
-    { kind: "notes", title: "Last marks", notes: lastMarks(view) },
-    notes.length > 0
-      ? { kind: "notes", tone: "warning", title: "Know this before you use the figures", notes }
-      : { kind: "text", text: nothingToWarnOf(view) },
-  ];
+  const { serious, other } = warningsOf(view);
+  const first = [...whatIsMissing(view), ...serious];
+  const blocks: Block[] = [{ kind: "notes", title: "Last marks", notes: lastMarks(view) }];
+  if (first.length > 0) blocks.push({ kind: "notes", tone: "warning", title: "Know this before you use the figures", notes: first });
+  if (other.length > 0) blocks.push({ kind: "notes", title: first.length > 0 ? "Other warnings" : "Warnings", notes: other });
+  if (blocks.length === 1) blocks.push({ kind: "text", text: nothingToWarnOf(view) });
   return { heading: "The state of the data", blocks };
 }

@@ -34,7 +34,7 @@ export function summary(view: View): Sheet {
   if (schools.length > 1) lines.push({ label: "Whole trust", groups, standings: now.standings });
   else if (trust) lines.push({ label: "Whole trust", groups: trust.groups, standings: [] });
 
-  const warnings = warningsOf(view).length;
+  const warnings = Object.values(warningsOf(view)).flat().length;
   const note = prose(
     `Attendance in ${year || "no year yet"}.`,
     warnings > 0 && `Read the ${plural(warnings, "warning")} in “Notes on the data” before you use it.`,

@@ -12,7 +12,7 @@ import { sheetOf } from "./sheet.ts";
 
 export function notes(view: View): Sheet {
   const { run, now } = view;
-  const warnings = warningsOf(view);
+  const warnings = Object.values(warningsOf(view)).flat();
   const topics: [about: string, notes: string[]][] = [
     ["Last marks", lastMarks(view)],
     ["Warning", warnings],
