@@ -42,13 +42,29 @@ export async function report(nameOrFile: string, options: ReportOptions): Promis
   print(`Wrote ${shortPath(out)}`);
 }
 
-async function writeWorkbook(pipeline: Pipeline, out: string, { warehouse, param }: ReportOptions): Promise<void> {
+async function writeWorkbook(
+  pipeline: Pipeline,
+  out: string,
+  { warehouse, param, data }: ReportOptions,
+): Promise<void> {
   const published = pipelineTables(warehouse, pipeline.name);
+  const { dataDir, params, mapFile } = published.manifest;
   const warn = onceEach((message) => tell(`Warning: ${message}`));
+  let isPrivate = false;
   const bytes = await publishedWorkbook(pipeline, published, param, {
     warn,
-    openSource: (name) => Promise.reject(new Error(`${name} cannot be opened outside a run.`)),
+    async openSource(name, extra) {
+      isPrivate = true;
+      const { reopenSource } = await import("../sources/reopen.ts");
+      return reopenSource(pipeline.sources, name, extra, {
+        dataDir: data ?? dataDir,
+        mapFile,
+        params,
+        warehouse,
+        warn,
+      });
+    },
   });
-  replaceFile(out, bytes);
-  print(`Wrote ${shortPath(out)}`);
+  replaceFile(out, bytes, { mode: isPrivate ? 0o600 : 0o666 });
+  print(`Wrote ${shortPath(out)}${isPrivate ? ", which only you can read" : ""}`);
 }

@@ -66,7 +66,7 @@ export function reportPage(report: Report, { publishedAt, run, isSample, warning
           ${controls.length > 0 && html`<nav aria-label="Choose what to show">${controls}</nav>`}
           ${isSample && html`<p class="banner">${SAMPLE_NOTICE}</p>`}
           <nav id="contents" aria-label="Sections"></nav>
-</header>
+        </header>
         <main><noscript>This report needs JavaScript to draw itself. Open it in a web browser.</noscript></main>
         ${trusted(`<script type="application/json" id="pages">${data}</script>`)}
         ${scripts.map((script) => trusted(`<script>${script}</script>`))}

@@ -43,7 +43,7 @@ export function rankedBars<Row>(
     title,
     unit: extra.unit,
     caption: extra.caption,
-labelHeading: extra.labelHeading,
+    labelHeading: extra.labelHeading,
     labels: ranked.map(labelOf),
     series: [{ name: title, values: ranked.map((row) => valueOf(row)!) }],
   };

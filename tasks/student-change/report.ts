@@ -53,7 +53,7 @@ export function report(tables: Tables): Report {
           title: "Students each year",
           caption: series.length > LINES ? `The ${LINES} largest subjects.` : undefined,
           labelHeading: "Year",
-labels: years,
+          labels: years,
           series: series.slice(0, LINES),
         },
       ];

@@ -73,6 +73,7 @@ export function alerts(view: View): Section | undefined {
     asAt(schools),
     "Nursery and sixth form are left out, and a pupil may have several alerts. The workbook lists the pupils.",
     small.length > 0 && `Not counted here, with fewer than ${SMALLEST_GROUP} pupils: ${listOf(small.map(nameOf))}.`,
+    ALERT_CAVEAT,
   );
   const unjudged = alertsNotJudged(standings, nameOf);
   const blocks: (Block | false)[] = [
@@ -84,7 +85,6 @@ export function alerts(view: View): Section | undefined {
       notes: unjudged,
     },
     { kind: "figures", figures },
-    { kind: "text", text: ALERT_CAVEAT },
     schools.length > 1 && table,
   ];
   return { heading: "Pupils who need attention", blocks: blocks.filter((block) => block !== false) };

@@ -37,8 +37,10 @@ export function headlines(view: View): Section {
     compared("Unauthorised absence", unauthorisedRate, -1),
     persistent(view),
   ];
+  const [first, last] = [mondays[0], mondays.at(-1)!].map(shortDate);
+  const span = mondays.length === 1 ? `in the week of ${first}` : `from the week of ${first} up to the week of ${last}`;
   const sentences = [
-    `${headcount(groups)} in ${year}, from the week of ${shortDate(mondays[0])} up to the week of ${shortDate(mondays.at(-1)!)}.`,
+    `${headcount(groups)} in ${year}, ${span}.`,
     nounFor(groups) !== "pupil" && "A pupil who moved between the trust’s schools counts once at each.",
     describeMeasure(now.weeks),
   ];

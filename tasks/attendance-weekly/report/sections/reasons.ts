@@ -37,7 +37,8 @@ export function reasons({ has, now, nameOf }: View): Section | undefined {
   const ranked = [...groupRows(absences, labelOf).values()].sort(
     (a, b) => sessionsOf(b) - sessionsOf(a) || byName(labelOf(a[0]), labelOf(b[0])),
   );
-  const shareOf = (test: (row: Reason) => boolean): string => percent(share(sessionsOf(absences.filter(test)), sessionsOf(absences)), 0);
+  const shareOf = (test: (row: Reason) => boolean): string =>
+    percent(share(sessionsOf(absences.filter(test)), sessionsOf(absences)), 0);
   const late = total(now.weeks.filter(isMarked), (week) => week.total_late);
   const text = [
     ranked.length === 0

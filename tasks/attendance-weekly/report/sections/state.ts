@@ -30,7 +30,7 @@ export function lastMarks(view: View): string[] {
   const { params, publishedAt, isSample } = view.run;
   const age = dayOf(String(params.today ?? publishedAt.slice(0, 10))) - groups[0]?.[0];
   return age > STALE_DAYS && age < Infinity && !isSample
-    ? [...notes, `That was ${plural(age, "day")} before these figures were made.`]
+    ? [...notes, `The latest was ${plural(age, "day")} before these figures were made.`]
     : notes;
 }
 
@@ -90,8 +90,10 @@ export function stateOfTheData(view: View): Section {
   const { serious, other } = warningsOf(view);
   const first = [...whatIsMissing(view), ...serious];
   const blocks: Block[] = [{ kind: "notes", title: "Last marks", notes: lastMarks(view) }];
-  if (first.length > 0) blocks.push({ kind: "notes", tone: "warning", title: "Know this before you use the figures", notes: first });
-  if (other.length > 0) blocks.push({ kind: "notes", title: first.length > 0 ? "Other warnings" : "Warnings", notes: other });
+  if (first.length > 0)
+    blocks.push({ kind: "notes", tone: "warning", title: "Know this before you use the figures", notes: first });
+  if (other.length > 0)
+    blocks.push({ kind: "notes", title: first.length > 0 ? "Other warnings" : "Warnings", notes: other });
   if (blocks.length === 1) blocks.push({ kind: "text", text: nothingToWarnOf(view) });
   return { heading: "The state of the data", blocks };
 }

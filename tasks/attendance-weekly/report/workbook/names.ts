@@ -1,31 +1,10 @@
 // The only place where pupils' names are read. They go into one workbook, and into no message.
-import { type CodedBatch, type ColumnSpec, type WorkbookContext, formatCount, plural } from "rollcall-etl";
+import { type CodedBatch, type WorkbookContext, formatCount, plural } from "rollcall-etl";
+import { NAME_COLUMNS } from "../../ingest/vocabulary.ts";
 
 export type Pupil = { organisationkey: string; studentkey: string };
 
 export const idOf = ({ organisationkey, studentkey }: Pupil): string => JSON.stringify([organisationkey, studentkey]);
-
-const spelt = (...aliases: string[]): ColumnSpec => ({ type: "text", optional: "quietly", aliases });
-
-const NAME_COLUMNS = {
-  Forename: spelt(
-    "Preferred Forename",
-    "Preferred First Name",
-    "First Name",
-    "Given Name",
-    "Legal Forename",
-    "Legal First Name",
-  ),
-  Surname: spelt(
-    "Preferred Surname",
-    "Preferred Last Name",
-    "Last Name",
-    "Family Name",
-    "Legal Surname",
-    "Legal Last Name",
-  ),
-  Pupil_Name: spelt("Student Name", "Full Name", "Name"),
-};
 
 /** The register comes last, because it is by far the largest. */
 const SOURCES = ["dim_Student", "dim_StudentExtended", "fact_AttendanceSession"];
@@ -70,7 +49,7 @@ function collect({ columns, rowNumbers }: CodedBatch, found: Found): void {
     const schools = found.get(textAt("studentkey", row));
     if (!schools) continue;
     const parts = [textAt("Surname", row), textAt("Forename", row)].filter(Boolean);
-    const name = (parts.length < 2 && textAt("Pupil_Name", row)) || parts.join(", ");
+    const name = (parts.length < 2 && textAt("Name", row)) || parts.join(", ");
     const school = textAt("organisationkey", row) || null;
     if (name) schools.set(school, (schools.get(school) ?? new Set<string>()).add(name));
   }
