@@ -5,10 +5,10 @@ import { params } from "../tasks/attendance-weekly/params.ts";
 import { answers } from "../tasks/attendance-weekly/report/index.ts";
 import * as make from "../tasks/attendance-weekly/summarise/index.ts";
 import * as tables from "../tasks/attendance-weekly/tables/index.ts";
-import { reconcile, reconcileChecks, validateSchool } from "../tasks/attendance-weekly/validate/index.ts";
+import { reconcile, validateSchool } from "../tasks/attendance-weekly/validate/index.ts";
 
+const seen = ["validate.pupils", "validate.days"] as const;
 const counts = ["validate.counts", "join.counts", "summarise.counts"] as const;
-const joined = ["join.school", "join.roster", "join.weeks"] as const;
 
 export default definePipeline({
   name: "attendance-weekly",
@@ -26,29 +26,13 @@ export default definePipeline({
   .task("marks", { run: make.marks })
 
   .task("validate", { each: ["ingest"], per: "school", run: validateSchool })
-  .task("reconcile", {
-    inputs: ["validate.counts", "validate.quarantine", "schools"],
-    run: reconcile,
-    checks: reconcileChecks,
-  })
+  .task("reconcile", { inputs: ["validate.counts", "validate.quarantine", "schools"], ...reconcile })
+  .task("join", { inputs: [...seen, "pupils", "reconcile.schools", "calendar"], run: joinDimensions })
 
-  .task("join", {
-    inputs: ["validate.pupils", "validate.days", "pupils", "reconcile.schools", "calendar"],
-    run: joinDimensions,
-  })
-
-  .task("summarise", { each: [...joined, "validate"], run: make.school, checks: make.schoolChecks })
-  .task("facts", {
-    inputs: ["summarise.weekly", "summarise.pupilYears", "validate.counts"],
-    run: make.facts,
-    checks: make.factChecks,
-  })
-  .task("quality", {
-    inputs: [...counts, "summarise.school", "schools"],
-    run: make.quality,
-    checks: make.qualityChecks,
-  })
-  .task("coverage", { inputs: ["summarise.weekly", "summarise.school"], run: make.coverage, checks: make.lossChecks })
+  .task("summarise", { each: ["join.school", "join.roster", "join.weeks", "validate"], ...make.school })
+  .task("facts", { inputs: ["summarise.weekly", "summarise.pupilYears", "validate.counts"], ...make.facts })
+  .task("quality", { inputs: [...counts, "summarise.school", "schools"], ...make.quality })
+  .task("coverage", { inputs: ["summarise.weekly", "summarise.school"], ...make.coverage })
   .task("national", { inputs: ["summarise.comparable", "summarise.school", "england"], run: make.national })
   .task("statistics", { inputs: ["facts.weekly"], run: make.statistics })
   .task("anomalies", { inputs: ["facts.weekly"], run: make.anomalies })

@@ -177,6 +177,13 @@ describe("rule 13: gaps", () => {
     ]);
   });
 
+  test("so is a year group of current pupils that has no rows at all", async () => {
+    const pupils = csv("studentkey,Year_Group,Is_Current", ["p1,7,1", "missing,8,1", "left,11,0"]);
+    const run = await count({ [FACT]: sessions(...attends("A", "p1", week)), "dim_StudentExtended.csv": pupils });
+    expect(gapsOf(run)).toMatchObject([{ count: 1, detail: expect.stringContaining("Y8 in the week of 2026-11-02") }]);
+    expect(run.table("dim_pupil")).toHaveLength(1);
+  });
+
   test("a school is behind at six of the trust's school days, not five, and not for its own holiday", async () => {
     const run = await count([
       ...attends("A", "p1", days),

@@ -8,6 +8,15 @@ export interface CodedField<Record> {
   records: Record[];
 }
 
+/** The same rows, with something worked out from each record. */
+export const mapField = <From, To>(
+  { codes, records }: CodedField<From>,
+  convert: (record: From) => To,
+): CodedField<To> => ({
+  codes,
+  records: records.map(convert),
+});
+
 /** The narrowest array that can hold codes below `size`. */
 export const newCodes = (length: number, size: number): Codes =>
   size <= 2 ** 8 ? new Uint8Array(length) : size <= 2 ** 16 ? new Uint16Array(length) : new Uint32Array(length);
@@ -43,14 +52,14 @@ function gatherBits(codes: Codes, others: Codes, bitsOf: Uint8Array, found: Uint
   for (let row = 0; row < codes.length; row++) found[codes[row]] |= bitsOf[others[row]];
 }
 
-/** For each record of one field, the greatest of `scores`, by record of another, that shares a row with it, or -1. */
-export function greatestWith(field: CodedField<unknown>, other: CodedField<unknown>, scores: number[]): Int32Array {
-  const [codes, others, scoreOf] = [field.codes, other.codes, Int32Array.from(scores)];
-  const greatest = new Int32Array(field.records.length).fill(-1);
+/** A field's records, in falling order of the greatest score that shares a row with each, and then the last met first. */
+export function rankRecords<Record>({ codes, records }: CodedField<Record>, scores: CodedField<number>): Record[] {
+  const [others, scoreOf] = [scores.codes, Int32Array.from(scores.records)];
+  const greatest = new Int32Array(records.length).fill(-1);
   for (let row = 0; row < codes.length; row++) {
     if (scoreOf[others[row]] > greatest[codes[row]]) greatest[codes[row]] = scoreOf[others[row]];
   }
-  return greatest;
+  return [...records.keys()].sort((a, b) => greatest[b] - greatest[a] || b - a).map((code) => records[code]);
 }
 
 /** Changes a field's records in some rows only: those where `applies` is true of another field's record. */
@@ -74,11 +83,22 @@ export function pickRows<Record>({ codes, records }: CodedField<Record>, rows: U
   return { codes: picked, records };
 }
 
-/** How many rows have each record. */
-export function rowsOfEach({ codes, records }: CodedField<unknown>): Uint32Array {
+/** The rows whose record passes a test. */
+export function rowsWhere<Record>(
+  { codes, records }: CodedField<Record>,
+  test: (record: Record) => boolean,
+): Uint32Array {
+  const passes = records.map(test);
+  const rows: number[] = [];
+  for (let row = 0; row < codes.length; row++) if (passes[codes[row]]) rows.push(row);
+  return Uint32Array.from(rows);
+}
+
+/** The records that occur, each with how many rows have it. */
+export function tallyRecords<Record>({ codes, records }: CodedField<Record>): [record: Record, rows: number][] {
   const counts = new Uint32Array(records.length);
   for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
-  return counts;
+  return records.flatMap((record, code) => (counts[code] > 0 ? [[record, counts[code]]] : []));
 }
 
 /** Each row's first record that is not null, of several fields with the same rows. */

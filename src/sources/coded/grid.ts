@@ -1,7 +1,7 @@
 import type { DataFrame } from "nodejs-polars";
 import { seriesOf } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
-import { type Codes, newCodes } from "./field.ts";
+import { type CodedField, type Codes, newCodes } from "./field.ts";
 import { codesOf } from "./unpack.ts";
 
 /** A table of a few distinct values, a byte or so to a cell, row after row. A cell holds `values[code - 1]`, or 0. */
@@ -14,25 +14,22 @@ export interface Grid<Value> {
   extents: [from: number, to: number][];
 }
 
-/** A field's codes, and what each of its records gives: a position, or -1 to keep its rows out of the grid. */
-export interface Placing {
-  codes: Codes;
-  positions: number[];
-}
-
-export interface GridPlan<Value> extends Omit<Grid<Value>, "cells" | "extents"> {
-  row: Placing;
-  column: Placing;
-  /** The positions are in `values`. Each record can also shift its rows along by some columns. */
-  value: Placing & { shifts: number[] };
-  /** Two source rows in one cell agree if this is the same for both. The earlier of `values` then stays. */
+/** Where each source row goes. A null in any field keeps it out of the grid. */
+export interface GridPlan<Value> {
+  /** The grid has a row for each of these keys, in order. */
+  row: CodedField<string | null>;
+  width: number;
+  column: CodedField<number | null>;
+  /** What goes in the cell, which must be plain JSON, and by how many columns it is shifted along. */
+  cell: CodedField<{ value: Value; shift: number } | null>;
+  /** Two source rows in one cell agree if this is the same for both. The value with the shorter JSON then stays. */
   identityOf(value: Value): string;
 }
 
 export interface Filled<Value> {
   grid: Grid<Value>;
-  /** The position in the plan of each of the grid's rows. A row with no cell is left out. */
-  rows: number[];
+  /** The key of each of the grid's rows. A key with no cell is left out. */
+  keys: string[];
   /** In order, the source rows that were kept out, and those that disagree over a cell, which is left empty. */
   rejected: Uint32Array;
   /** How many source rows agreed with one that is in the grid. */
@@ -43,34 +40,45 @@ export interface Filled<Value> {
 type Offsets = Record<"row" | "column" | "value", { codes: Codes; offsets: Int32Array }>;
 
 /** Puts each source row in its cell. Repeats meet there, so they are found without sorting or hashing. */
-export function fillGrid<Value>({
-  height,
-  width,
-  values,
-  row,
-  column,
-  value,
-  identityOf,
-}: GridPlan<Value>): Filled<Value> {
-  const cells = newCodes(height * width, values.length + 1);
+export function fillGrid<Value>({ row, width, column, cell, identityOf }: GridPlan<Value>): Filled<Value> {
+  // Sorted, so that the order of the source's rows makes no difference.
+  const keys = numbered(row.records, byText);
+  const texts = cell.records.map((one) => one && JSON.stringify(one.value));
+  const numberOf = numbered(texts, (a, b) => a.length - b.length || byText(a, b));
+  const values = [...numberOf.keys()].map((json) => JSON.parse(json) as Value);
+  const cells = newCodes(keys.size * width, values.length + 1);
   const offsets: Offsets = {
-    row: { codes: row.codes, offsets: Int32Array.from(row.positions, (at) => (at < 0 ? -1 : at * width)) },
-    column: { codes: column.codes, offsets: Int32Array.from(column.positions) },
-    value: {
-      codes: value.codes,
-      offsets: Int32Array.from(value.positions, (at, i) => (at < 0 ? -1 : value.shifts[i])),
-    },
+    row: offsetsOf(row, (key) => keys.get(key)! * width),
+    column: offsetsOf(column, (at) => at),
+    value: offsetsOf(cell, ({ shift }) => shift),
   };
   const identities = new Map(values.map((one, i) => [identityOf(one), i]));
   const identityByCode = Int32Array.from([-1, ...values.map((one) => identities.get(identityOf(one))!)]);
-  const codeOf = Int32Array.from(value.positions, (at) => at + 1);
+  const codeOf = Int32Array.from(texts, (json) => (json === null ? 0 : numberOf.get(json)! + 1));
   const disputed = new Int32Array((cells.length >> 5) + 1);
   const repeats: number[] = [];
   const isClean = place(offsets, codeOf, identityByCode, cells, disputed, repeats);
   const rejected = isClean ? [] : reject(offsets, cells, disputed);
-  const collapsed = repeats.reduce((count, cell) => count + Number(cells[cell] !== 0), 0);
-  return { ...withoutEmptyRows({ cells, height, width, values }), rejected: Uint32Array.from(rejected), collapsed };
+  const collapsed = repeats.reduce((count, at) => count + Number(cells[at] !== 0), 0);
+  return {
+    ...withoutEmptyRows(cells, width, values, [...keys.keys()]),
+    rejected: Uint32Array.from(rejected),
+    collapsed,
+  };
 }
+
+const byText = (a: string, b: string): number => (a < b ? -1 : 1);
+
+const numbered = (texts: (string | null)[], order: typeof byText): Map<string, number> =>
+  new Map([...new Set(texts.flatMap((text) => text ?? []))].sort(order).map((text, at) => [text, at]));
+
+const offsetsOf = <Record>(
+  { codes, records }: CodedField<Record | null>,
+  offsetOf: (record: Record) => number,
+): Offsets["row"] => ({
+  codes,
+  offsets: Int32Array.from(records, (record) => (record === null ? -1 : offsetOf(record))),
+});
 
 function place(
   by: Offsets,
@@ -126,18 +134,22 @@ function reject(by: Offsets, cells: Codes, disputed: Int32Array): number[] {
   return rejected;
 }
 
-function withoutEmptyRows<Value>(grid: Omit<Grid<Value>, "extents">): Pick<Filled<Value>, "grid" | "rows"> {
-  const { cells, width } = grid;
-  const rows: number[] = [];
+function withoutEmptyRows<Value>(
+  cells: Codes,
+  width: number,
+  values: Value[],
+  all: string[],
+): Pick<Filled<Value>, "grid" | "keys"> {
+  const keys: string[] = [];
   const extents: Grid<Value>["extents"] = [];
-  for (let row = 0; row < grid.height; row++) {
+  for (const [row, key] of all.entries()) {
     const [from, to] = extentOf(cells, row * width, width);
     if (from === to) continue;
-    if (rows.length < row) cells.copyWithin(rows.length * width, row * width, (row + 1) * width);
-    rows.push(row);
+    if (keys.length < row) cells.copyWithin(keys.length * width, row * width, (row + 1) * width);
+    keys.push(key);
     extents.push([from, to]);
   }
-  return { grid: { ...grid, height: rows.length, cells: cells.subarray(0, rows.length * width), extents }, rows };
+  return { grid: { cells: cells.subarray(0, keys.length * width), height: keys.length, width, values, extents }, keys };
 }
 
 function extentOf(cells: Codes, start: number, width: number): [from: number, to: number] {

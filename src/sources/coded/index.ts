@@ -1,5 +1,15 @@
 // For sources of millions of rows and few distinct values: pack the rows as codes, put them in a grid, and count.
-export { type CodedField, changeWhere, firstOf, foundWith, greatestWith, pickRows, rowsOfEach } from "./field.ts";
+export {
+  type CodedField,
+  changeWhere,
+  firstOf,
+  foundWith,
+  mapField,
+  pickRows,
+  rankRecords,
+  rowsWhere,
+  tallyRecords,
+} from "./field.ts";
 export { type Grid, type PackedGrid, fillGrid, packGrid, unpackGrid } from "./grid.ts";
 export { type PackedRows, packRows } from "./pack.ts";
 export { type SourceRecord, readRecords } from "./records.ts";

@@ -55,7 +55,7 @@ export function rostersFrom(
   const [students, extended] = [matcherOf(dimensions.students, trust), matcherOf(dimensions.extended, trust)];
   const current = groupRows(
     extended.rows.filter((row) => row.isCurrent),
-    (row) => row.school,
+    (row) => row.school ?? (trust.size === 1 ? [...trust][0] : null),
   );
   const repeatsMet = new Set<Described>();
 

@@ -1,10 +1,16 @@
-export { factChecks, schoolChecks } from "./agreement.ts";
+import { factChecks, schoolChecks } from "./agreement.ts";
+import { measureCoverage } from "./coverage.ts";
+import { gatherFacts } from "./facts.ts";
+import { lossChecks } from "./losses.ts";
+import { qualityChecks, reportQuality } from "./quality.ts";
+import { summariseSchool } from "./school.ts";
+
 export { findAnomalies as anomalies } from "./anomalies.ts";
-export { measureCoverage as coverage } from "./coverage.ts";
-export { gatherFacts as facts } from "./facts.ts";
-export { lossChecks } from "./losses.ts";
 export { listMarks as marks } from "./marks.ts";
 export { compareWithEngland as national } from "./national.ts";
-export { qualityChecks, reportQuality as quality } from "./quality.ts";
-export { summariseSchool as school } from "./school.ts";
 export { describeRates as statistics } from "./statistics.ts";
+
+export const school = { run: summariseSchool, checks: schoolChecks };
+export const facts = { run: gatherFacts, checks: factChecks };
+export const quality = { run: reportQuality, checks: qualityChecks };
+export const coverage = { run: measureCoverage, checks: lossChecks };

@@ -1,2 +1,5 @@
-export { reconcile, reconcileChecks } from "./reconcile.ts";
+import { reconcile as run, reconcileChecks } from "./reconcile.ts";
+
 export { validateSchool } from "./school.ts";
+
+export const reconcile = { run, checks: reconcileChecks };

@@ -1,5 +1,5 @@
 // What the rest of the trust needs to know of a school's register: its pupils and its days.
-import { countRows, findEnds, greatestWith, groupRows, sumCells } from "rollcall-etl";
+import { countRows, findEnds, groupRows, mapField, rankRecords, sumCells } from "rollcall-etl";
 import { DETAIL_TYPES, type Details, mergeDetails } from "../pupils.ts";
 import { type Session, byColumn, dateAt, isCounted, isPossible } from "../sessions.ts";
 import type { Fields } from "./future.ts";
@@ -69,16 +69,8 @@ export function pupilsOf(
 /** The different things that each pupil's rows say of them, with the latest first. */
 function latestFirst({ pupil, date }: Omit<Fields, "entry">): Map<string | null, Fields["pupil"]["records"]> {
   if (!pupil.records.some(({ details }) => details)) return new Map();
-  const lastSaid = greatestWith(
-    pupil,
-    date,
-    date.records.map(({ day }) => day ?? -1),
-  );
-  const order = [...pupil.records.keys()].sort((a, b) => lastSaid[b] - lastSaid[a] || b - a);
-  return groupRows(
-    order.map((code) => pupil.records[code]),
-    ({ key }) => key,
-  );
+  const dates = mapField(date, ({ day }) => day ?? -1);
+  return groupRows(rankRecords(pupil, dates), ({ key }) => key);
 }
 
 const isClosure = (session: Session): boolean => !isPossible(session) && ["#", "Y4", "Y", null].includes(session.mark);

@@ -5,6 +5,7 @@ import {
   firstOf,
   frameOf,
   gatherRows,
+  mapField,
   pickRows,
   pl,
   spellOut,
@@ -23,12 +24,9 @@ export function rejectedRows(school: string, fields: Fields, rows: Uint32Array):
     pickRows(fields.entry, rows),
   ];
   const reasons = [
-    {
-      ...pupil,
-      records: pupil.records.map(({ key }) => (!school ? REASONS.school : key === null ? REASONS.pupil : null)),
-    },
-    { ...date, records: date.records.map(({ day }) => (day === null ? REASONS.date : null)) },
-    { ...entry, records: entry.records.map(({ reason }) => reason) },
+    mapField(pupil, ({ key }) => (!school ? REASONS.school : key === null ? REASONS.pupil : null)),
+    mapField(date, ({ day }) => (day === null ? REASONS.date : null)),
+    mapField(entry, ({ reason }) => reason),
   ];
   return { pupil, date, entry, reason: firstOf(reasons, REASONS.conflict) };
 }

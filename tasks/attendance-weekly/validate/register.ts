@@ -1,4 +1,4 @@
-import { InputError, fillGrid, formatCount } from "rollcall-etl";
+import { InputError, fillGrid, formatCount, mapField } from "rollcall-etl";
 import { mondayOf } from "../dates.ts";
 import { type Register, type Session, columnOf } from "../sessions.ts";
 import type { Fields } from "./future.ts";
@@ -15,34 +15,19 @@ export interface Taken {
   collapsed: number;
 }
 
-const positionsOf = <Value>(values: Value[]): Map<Value | null, number> =>
-  new Map(values.map((value, at) => [value, at]));
-
 /** Counting rule 3: each sound row goes to its pupil, date and half day, where any repeats of it meet. */
 export function takeRegister({ pupil, date, entry }: Fields, days: number[]): Taken {
-  const keys = [...new Set(pupil.records.flatMap(({ key }) => key ?? []))].sort();
-  refuseTooMany(keys.length, new Set(days.map(mondayOf)).size);
-  const sessionOf = entry.records.map(({ reason, session }) => (reason ? null : JSON.stringify(session)));
-  // Sorted, so that the order of the source's rows makes no difference. Of two that agree, the better known is first.
-  const sessions = [...new Set(sessionOf.flatMap((json) => json ?? []))].sort(
-    (a, b) => a.length - b.length || (a < b ? -1 : 1),
-  );
-  const [pupilAt, dayAt, sessionAt] = [positionsOf(keys), positionsOf(days), positionsOf(sessions)];
-
-  const { grid, rows, ...fates } = fillGrid<Session>({
-    height: keys.length,
+  const pupils = mapField(pupil, ({ key }) => key);
+  refuseTooMany(new Set(pupils.records).size, new Set(days.map(mondayOf)).size);
+  const mornings = new Map<number | null, number>(days.map((day, at) => [day, columnOf(at)]));
+  const { grid, keys, ...fates } = fillGrid<Session>({
+    row: pupils,
     width: columnOf(days.length),
-    values: sessions.map((json) => JSON.parse(json) as Session),
-    row: { codes: pupil.codes, positions: pupil.records.map(({ key }) => pupilAt.get(key) ?? -1) },
-    column: { codes: date.codes, positions: date.records.map(({ day }) => columnOf(dayAt.get(day) ?? -1)) },
-    value: {
-      codes: entry.codes,
-      positions: sessionOf.map((json) => sessionAt.get(json) ?? -1),
-      shifts: entry.records.map(({ half }) => half),
-    },
+    column: mapField(date, ({ day }) => mornings.get(day) ?? null),
+    cell: mapField(entry, ({ reason, session, half }) => (reason ? null : { value: session, shift: half })),
     identityOf: ({ mark, flags }) => `${flags} ${mark ?? ""}`,
   });
-  return { register: grid, pupilKeys: rows.map((row) => keys[row]), ...fates };
+  return { register: grid, pupilKeys: keys, ...fates };
 }
 
 function refuseTooMany(pupils: number, weeks: number): void {
