@@ -38,6 +38,8 @@ test.each([
   `SELECT 'it''s (1/2' AS "a ""b" FROM t WHERE a = 1 UNION ALL SELECT '\`sum(\`' AS "a ""b" FROM t WHERE a = 5`,
   "SELECT a FROM t EXCEPT SELECT 5 EXCEPT SELECT 1 UNION ALL SELECT 3 ORDER BY 1",
   "SELECT max(d) - min(d) AS days, 9007199254740993 - 9007199254740992 AS one, 0.1 + 0.2 AS exact FROM t",
+  `SELECT "Our U".*, typeof(1e3) AS t FROM u "Our U" ORDER BY a`,
+  "SELECT a % 2 AS odd, sum(a) FROM t GROUP BY odd HAVING a % 2 = -1",
   "SELECT f, s SIMILAR TO 'o' AS whole FROM t ORDER BY f DESC",
 ])("answers as DuckDB does: %s", async (text) => {
   expect(await rows(text)).toEqual(await sql(text));
@@ -55,6 +57,8 @@ describe("keeps what programs rely on", () => {
     ["SELECT count(*) FROM t UNION ALL SELECT sum(a) FROM u", "len"],
     ["SELECT * FROM u JOIN u AS other ON u.g = other.g", "g a g:other a:other"],
     ["SELECT * FROM (VALUES (1, 2)) v", "column_0 column_1"],
+    ["WITH j AS (SELECT * FROM u JOIN u AS other USING (g)) SELECT * FROM j", "g a a:other"],
+    ["SELECT * FROM (FROM u JOIN 'u.parquet' ON u.g = file_3.g)", "g a g:file_3 a:file_3"],
     ["VALUES (1, 2)", "column_0 column_1"],
     ["SELECT g, min(a), max(a), g FROM t GROUP BY g", "g min(a) max(a) g:1"],
     ['SELECT a AS "A", a FROM u', "A a"],

@@ -1,12 +1,14 @@
 // Turns a parse tree into rows, once its tables exist.
-import { type Database, quoteName } from "../../support/duckdb.ts";
+import type { Database } from "../../support/duckdb.ts";
 import { messageOf } from "../../support/errors.ts";
 import { mendTypes } from "./meanings.ts";
+import { nameInnerRepeats, nameRepeats } from "./repeats.ts";
 import type { Rows } from "./rows.ts";
-import { type Node, type Statement, cast, nodesOf, parse, replace, unparse } from "./tree.ts";
+import { type Statement, cast, nodesOf, parse, replace, unparse } from "./tree.ts";
 import { type Column, describe, isDecimal, selecting } from "./types.ts";
 
 export async function bind(database: Database, parsed: Statement): Promise<Rows> {
+  await nameInnerRepeats(database, parsed);
   const { statement, sql } = await withTypesMended(database, await unparse(database, parsed));
   const columns = await nameRepeats(database, statement, await describe(database, `(${sql})`));
   if (!columns.some(({ type }) => isDecimal(type))) return { database, sql, columns };
@@ -42,35 +44,4 @@ async function typesIfFloating(database: Database, statement: Statement): Promis
     if (isPlain) replace(node, (exact) => cast(exact, "DOUBLE"));
   }
   return describe(database, `(${await unparse(database, copy)})`);
-}
-
-/** Where a join's tables share a column, the later one is `column:table`. */
-async function nameRepeats(database: Database, statement: Statement, columns: Column[]): Promise<Column[]> {
-  const names = columns.map(({ name }) => name);
-  if (new Set(names).size === names.length) return columns;
-  const owners = await columnsByTable(database, statement);
-  const taken = new Set<string>();
-  return columns.map((column, index) => {
-    const later = names.slice(index + 1).filter((name) => name === column.name).length;
-    const owner = owners.filter(([, own]) => own.includes(column.name)).at(-1 - later)?.[0];
-    let name = taken.has(column.name) && owner ? `${column.name}:${owner}` : column.name;
-    for (let copy = 1; taken.has(name) || (name !== column.name && names.includes(name)); copy++)
-      name = `${column.name}:${copy}`;
-    taken.add(name);
-    return { ...column, name };
-  });
-}
-
-async function columnsByTable(database: Database, statement: Statement): Promise<[string, string[]][]> {
-  const tablesIn = (from?: Node): string[] =>
-    from?.type === "JOIN" ? [from.left, from.right].flatMap(tablesIn) : [from?.alias || from?.table_name || ""];
-  const { from_table, cte_map } = statement.node;
-  const tables = tablesIn(from_table).filter(Boolean);
-  const owners: [string, string[]][] = [];
-  for (const table of tables.length > 1 ? tables : []) {
-    const star = await parse(database, `SELECT ${quoteName(table)}.*`);
-    const sql = await unparse(database, { ...star, node: { ...star.node, from_table, cte_map } });
-    owners.push([table, (await describe(database, sql)).map(({ name }) => name)]);
-  }
-  return owners;
 }

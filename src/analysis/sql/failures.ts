@@ -32,5 +32,8 @@ export function explainFailure(error: unknown, { tables, columns }: Known): stri
   if (!OF_THE_SQL.test(message) || OF_A_FILE.test(message)) return undefined;
   // What follows is a list of candidates, or an excerpt of the statement as it was run and not as it was written.
   const [cause] = message.replace(OF_THE_SQL, "").split(/\n\s*(?:\n|Candidate)/);
-  return `The SQL failed: ${cause.replaceAll(/\s*\n\s*/g, " ").trim()}`;
+  return `The SQL failed: ${cause
+    .replaceAll(/\s*\n\s*/g, " ")
+    .replace("'~~(", "'LIKE(")
+    .trim()}`;
 }

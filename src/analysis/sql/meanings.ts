@@ -66,6 +66,8 @@ export function keepMeanings(tree: unknown, source: string): void {
   const bytes = Buffer.from(source);
   for (const node of nodesOf(tree)) {
     if (node.class === "CAST") widen(node, source);
+    // Written out again, 1e3 would be the decimal 1000.0.
+    if (node.class === "CONSTANT" && node.value.type.id === "DOUBLE") replace(node, (value) => cast(value, "DOUBLE"));
     if (node.class === "CASE" || node.type === "OPERATOR_COALESCE") mixWithText(node);
     if (node.class === "FUNCTION" || node.class === "WINDOW") keepMeaning(node);
     // The parser gives `~` the same node as SIMILAR TO, which must match the whole text.

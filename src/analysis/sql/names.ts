@@ -6,6 +6,8 @@ const [LITERAL, LEN] = ["literal", "len"];
 /** Functions whose first argument is only a setting. */
 const SUBJECT_SECOND = ["date_part", "datepart", "date_trunc", "date_diff", "datediff", "concat_ws"];
 
+const AGGREGATE = /^(count|sum|avg|min|max|median|first|last|corr|array_agg|(std|var|covar|quantile)\w*)$/;
+
 export function nameColumns(tree: Statement): void {
   const nodes = nodesOf(tree);
   nameBareValues(tree.node);
@@ -26,6 +28,7 @@ function nameSelectList(select: Node): void {
     // Where the rule would give two columns one name, as in `min(x), max(x)`, DuckDB's own names tell them apart.
     if (names.filter((other) => other?.toLowerCase() === name.toLowerCase()).length > 1) continue;
     if (hasStar && name !== LITERAL && name !== LEN) continue;
+    if (wouldHideKey(select, name)) continue;
     item.alias = name;
     keepOrderingByColumn(select, name);
   }
@@ -58,10 +61,33 @@ function nameOfCall(call: Node): string | undefined {
   return subject ? nameOf(subject) : LITERAL;
 }
 
+const isColumn =
+  (name: string) =>
+  (node: Node): boolean =>
+    node.class === "COLUMN_REF" && node.column_names.at(-1)?.toLowerCase() === name.toLowerCase();
+
+const shapeOf = (node: Node): string =>
+  JSON.stringify(node, (field, value) =>
+    field === "query_location" || field === "alias" ? undefined : value,
+  ).toLowerCase();
+
+/** In `GROUP BY x // 5 HAVING x // 5 > 1`, an alias `x` would be taken for the column. */
+function wouldHideKey(select: Node, name: string): boolean {
+  const keys = select.group_expressions as Node[];
+  if (keys.some(isColumn(name))) return false;
+  const unaggregated = select.select_list.filter(
+    (item) => !nodesOf(item).some((node) => AGGREGATE.test(node.function_name)),
+  );
+  const computed = [...keys, ...unaggregated].filter(
+    (key) => key.class !== "COLUMN_REF" && nodesOf(key).some(isColumn(name)),
+  );
+  const shapes = computed.map(shapeOf);
+  return nodesOf(select.having).some((node) => shapes.includes(shapeOf(node)));
+}
+
 /** In `SELECT abs(x) … ORDER BY x` the order is the column's, wherever the query could order by that column. */
 function keepOrderingByColumn(select: Node, name: string): void {
-  const isNamed = (node: Node): boolean =>
-    node.class === "COLUMN_REF" && node.column_names.at(-1)?.toLowerCase() === name.toLowerCase();
+  const isNamed = isColumn(name);
   const keys = select.group_expressions as Node[];
   const modifiers = select.modifiers as {
     type: string;

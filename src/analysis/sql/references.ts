@@ -47,7 +47,8 @@ export async function resolveReferences(tree: unknown, querying: Querying): Prom
       ({ sample, column_name_alias }) =>
         ({ type: "BASE_TABLE", table_name: name, sample, column_name_alias }) as unknown as Node,
     );
-    if (!node.alias && qualifiers.includes(stem)) node.alias = stem;
+    if (!node.alias && qualifiers.includes(stem) && !nodes.some((other) => (other.alias || other.table_name) === stem))
+      node.alias = stem;
   }
 
   const named = nodes.flatMap((node) => (node.type === "BASE_TABLE" ? node.table_name.toLowerCase() : []));

@@ -1,5 +1,5 @@
 // DuckDB's parse tree of a statement.
-import type { Database } from "../../support/duckdb.ts";
+import { type Database, quoteName } from "../../support/duckdb.ts";
 
 /** A fault in the SQL itself. Its caller knows whether that is a wrong command line or a wrong pipeline. */
 export class SqlError extends Error {}
@@ -61,7 +61,10 @@ export async function parse({ rows }: Database, sql: string): Promise<Statement>
 }
 
 export async function unparse({ rows }: Database, statement: Statement): Promise<string> {
-  const json = JSON.stringify({ statements: [statement] }).replace(CARRIED, "$1");
+  // DuckDB would write the table of `"a b".*` without its quotes.
+  const quoted = (field: string, value: string): string =>
+    field === "relation_name" && value ? quoteName(value) : value;
+  const json = JSON.stringify({ statements: [statement] }, quoted).replace(CARRIED, "$1");
   return (await rows<{ sql: string }>("SELECT json_deserialize_sql($1::JSON) AS sql", [json]))[0].sql;
 }
 
