@@ -59,9 +59,9 @@ export async function build(run: Run): Promise<void> {
 }
 
 export function openDataOf(request: RunRequest, signal: AbortSignal, say: (line: string) => void): Promise<OpenData> {
-  const { loaded, dataDir, mapFile, warehouse } = request;
+  const { loaded, dataDir, mapFile, warehouse, waitSeconds } = request;
   const { name: pipeline, sources } = loaded.pipeline;
-  return openData(dataDir, { pipeline, sources, mapFile, warehouse, signal, say });
+  return openData(dataDir, { pipeline, sources, mapFile, warehouse, waitSeconds, signal, say });
 }
 
 /** Only a pass that saw the same files from start to end can be trusted, whether it succeeded or failed. */
