@@ -8,7 +8,7 @@ import { InputError, UsageError } from "../support/errors.ts";
 import { FORMAT, listFolder, randomId, readStored, replaceFile } from "../support/files.ts";
 import { liveHolder } from "../support/lease.ts";
 import { suggest } from "../support/suggest.ts";
-import { formatDuration } from "../support/text.ts";
+import { formatDuration, onceEach } from "../support/text.ts";
 import { type Home, allHomes, homeOf } from "../warehouse/layout.ts";
 import { currentManifest } from "../warehouse/manifest.ts";
 
@@ -116,6 +116,9 @@ export function settled(run: RunRecord): RunRecord {
 const runsOf = (homes: Home[]): { home: Home; id: string }[] =>
   homes.flatMap((home) => listFolder(home.runs).map((id) => ({ home, id })));
 
+// `serve` reads the runs every few seconds.
+const tellOnce = onceEach((message) => void process.stderr.write(`${message}\n`));
+
 /** Newest first, read only as they are asked for. One damaged record does not hide the rest. */
 export function* readRuns(homes: Home[]): Generator<RunRecord> {
   for (const { home, id } of runsOf(homes).sort((a, b) => (a.id < b.id ? 1 : -1))) {
@@ -124,7 +127,7 @@ export function* readRuns(homes: Home[]): Generator<RunRecord> {
       if (run) yield run;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      process.stderr.write(`${error.message}\n`);
+      tellOnce(error.message);
     }
   }
 }
