@@ -11,6 +11,8 @@ import { openSource } from "./open.ts";
 import type { SourceFile } from "./types.ts";
 
 export interface Reopening {
+  /** Names its mirror of an Azure address. */
+  pipeline?: string;
   dataDir: string;
   mapFile?: string;
   /** The run's. */
@@ -24,14 +26,14 @@ export async function reopenSource(
   sources: Sources,
   name: string,
   extra: Record<string, ColumnSpec>,
-  { dataDir: given, mapFile, warehouse, warn, ...run }: Reopening,
+  { pipeline = name, dataDir: given, mapFile, warehouse, warn, ...run }: Reopening,
 ): Promise<Source> {
   if (!Object.hasOwn(sources, name))
     throw new InputError(`There is no source ${name}. ${suggest(name, Object.keys(sources))}`);
-  const data = await openData(given, { pipeline: name, sources, mapFile, warehouse, say: () => {} });
+  const data = await openData(given, { pipeline, sources, mapFile, warehouse, say: () => {} });
   try {
     const [dataDir, params, declared] = [data.dir, readerParams.parse(run.params), sources[name]];
-    const finding = { mapFile, params, warehouse, isDryRun: true };
+    const finding = { pipeline, mapFile, params, warehouse, isDryRun: true };
     const { kinds, problems } = await matchSources(dataDir, sources, finding);
     if (problems.length > 0) throw new InputError(data.named(refusal(problems, dataDir, finding)));
 

@@ -4,7 +4,7 @@ import { groupRows } from "../../support/frames.ts";
 import { plainName } from "../layout/names.ts";
 import type { FileLayout, TablePlan, Taken } from "../layout/plan.ts";
 import type { SourceFile } from "../types.ts";
-import type { Claims } from "./claim.ts";
+import { type Claims, hasFileRules } from "./claim.ts";
 import { listedSheets } from "./sheets.ts";
 import { type Setting, type Table, labelOf, listOf } from "./table.ts";
 import { FORMATS } from "./tree.ts";
@@ -66,10 +66,12 @@ export function doubtsAbout(table: Table, spec: SourceSpec): string[] {
 }
 
 export function warningsOn(tables: Table[], claims: Claims, setting: Setting): string[] {
-  const { sources, dataDir } = setting;
+  const { sources, dataDir, mapping } = setting;
   const has = (key: string): boolean => tables.some(({ source }) => source === key);
   // An export that does not go by the declared names was never going to have every table.
-  const goesByName = tables.every(({ source, isClaimed }) => !source || isClaimed || sources[source].optional);
+  const goesByName = tables.every(
+    ({ source, isClaimed }) => !source || sources[source].optional || (isClaimed && !hasFileRules(mapping, source)),
+  );
   const absent = Object.entries(sources).filter(([key, { optional }]) => optional === true && goesByName && !has(key));
   const warnings = [
     ...claims.lookalikes.map(

@@ -3,11 +3,13 @@ import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { InputError, hasCode, messageOf } from "../../support/errors.ts";
 import type { SourceFile } from "../types.ts";
+import { DELTA_LOG, isDeltaTable, refusePartOfTable } from "./delta/paths.ts";
 import { describeFile, isFile } from "./place.ts";
+
+export { DELTA_LOG };
 
 /** The subfolder of a data folder that holds a synthetic sample. It is never read together with other data. */
 export const SAMPLE_FOLDER = "sample";
-export const DELTA_LOG = "_delta_log";
 export const FORMATS = "Parquet, CSV, TSV, JSON Lines or xlsx";
 
 const DATA_EXTENSION = /\.(parquet|pq|xls[xm]|(csv|tsv|psv|tab|txt|jsonl|ndjson|json)(\.gz)?)$/i;
@@ -27,7 +29,8 @@ export const isClutter = (name: string): boolean => CLUTTER.test(name) && !/^_\w
 /** The entries of a data folder that could hold data, the sample aside. One file or Delta table is its own entry. */
 export function dataEntries(dataDir: string): string[] {
   if (isFile(dataDir)) return [basename(dataDir)];
-  if (existsSync(join(dataDir, DELTA_LOG))) return ["."];
+  if (isDeltaTable(dataDir)) return ["."];
+  refusePartOfTable(dataDir);
   return readFolder(dataDir).filter((entry) => entry !== SAMPLE_FOLDER);
 }
 
@@ -52,7 +55,7 @@ export async function walk(dataDir: string, path: string, ancestors: string[] = 
   const stats = statSync(full, { throwIfNoEntry: false });
   if (!stats) throw new InputError(`${full} is a link to nothing, or has just been removed. Restore or delete it.`);
   if (!stats.isDirectory()) return stats.isFile() ? [describeFile(dataDir, path)] : [];
-  if (existsSync(join(full, DELTA_LOG))) {
+  if (isDeltaTable(full)) {
     const { files } = await (await import("./delta/index.ts")).readDeltaTable(full);
     return files.map(({ path: inner, delta }) => ({ ...describeFile(dataDir, join(path, inner)), delta }));
   }

@@ -66,12 +66,17 @@ function columnLines({ files }: InspectedSource, { columns }: SourceSpec): strin
   const missing = Object.assign({}, ...files.map((file) => file.missing)) as Record<string, string[]>;
   const found = Object.assign({}, ...files.map((file) => file.columns)) as Record<string, string>;
   const unread = [...new Set(files.flatMap((file) => file.unread))];
-  const lineFor = (name: string): string => {
-    if (missing[name]) return `# ${name}: ${missing[name][0] ? quoted(missing[name][0]) : "HEADING"}  # NOT FOUND`;
-    return `# ${name}: HEADING  # ${found[name] ? `Now ${inline(found[name])}` : "Optional"}`;
-  };
-  const names = Object.keys(columns).sort((a, b) => Number(b in missing) - Number(a in missing));
-  return [...(unread.length > 0 ? [`## Not read now: ${inline(listOf(unread, 20))}`] : []), ...names.map(lineFor)];
+  const optional = Object.keys(columns).filter((name) => !(name in found || name in missing));
+  return [
+    ...Object.entries(missing).map(
+      ([name, [nearest]]) => `# ${name}: ${nearest ? quoted(nearest) : "HEADING"}  # Not found`,
+    ),
+    ...Object.keys(columns).flatMap((name) =>
+      name in found && !(name in missing) ? `# ${name}: HEADING  # Now ${inline(found[name])}` : [],
+    ),
+    ...(optional.length > 0 ? [`# COLUMN: HEADING  # Also ${optional.join(", ")}`] : []),
+    ...(unread.length > 0 ? [`## Headings that are not read now: ${inline(listOf(unread, 20))}`] : []),
+  ];
 }
 
 function constantLines({ columns }: SourceSpec): string[] {

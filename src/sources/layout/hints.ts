@@ -2,7 +2,7 @@
 import { distance } from "fastest-levenshtein";
 import type { Subject } from "./columns.ts";
 import { type Grid, hashedStandIns, headingsOf, isSurelyHeader, letterOf } from "./grid.ts";
-import { hasVocabulary, recogniser, shareOf, unpack } from "./meanings.ts";
+import { hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
 import { plainName } from "./names.ts";
 import { type Recognised, lacking } from "./recognise.ts";
 
@@ -27,7 +27,7 @@ export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Sub
   );
   const isValue = (name: string): ((text: string) => boolean) => {
     const isKnown = recogniser(spec.columns[name], rule.values?.[name]);
-    const isPacked = (text: string): boolean => /[^\p{L}\d\s,.-]/u.test(text) && unpack(text, isKnown).every(isKnown);
+    const isPacked = (text: string): boolean => isSign(text) && unpack(text, isKnown).every(isKnown);
     return name === spec.wide?.into ? (text) => isKnown(text) || isPacked(text) : isKnown;
   };
   const holds = (name: string, at: number): boolean => {
@@ -60,8 +60,7 @@ export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Sub
   };
   return {
     unread: free.map(shown),
-    // Letters and digits are also flags, sexes and classes.
-    hasUnreadValues: ofValues.some((at) => shareOf(grid.sample(at), (text) => /^[^\p{L}\d#-]/u.test(text)) > 0.4),
+    hasUnreadValues: ofValues.some((at) => shareOf(grid.sample(at), isSign) > 0.4),
     nearest: Object.fromEntries(lacking(recognised, spec).map((name) => [name, nearestTo(name)])),
   };
 }

@@ -51,6 +51,9 @@ export function recogniser(column: ColumnSpec, replacements?: Replacements): (te
 export const looksLikeDate = (text: string): boolean =>
   !/^\d{5}$/.test(text) && (parseDate(text, "day-first") ?? parseDate(text, "month-first")) !== undefined;
 
+/** Such as a slash. Letters and digits are also flags, sexes and classes, and a dash is often a blank. */
+export const isSign = (text: string): boolean => /[^\p{L}\d\s,.#%-]/u.test(text);
+
 /** One word with a digit in it, as an id is and a name is not. */
 export const isCode = (text: string): boolean => /\d/.test(text) && !/[\s,]/.test(text.trim());
 

@@ -80,7 +80,9 @@ const saysSomething = (said?: Said): boolean =>
 function continuesHeader(row: string[] | undefined, first: string[], names: Names, read: Reader): boolean {
   if (!row) return false;
   const fresh = [...row.keys()].filter((at) => row[at] && row[at] !== first[at]);
-  const isUnderName = (at: number): boolean => names.has(plainName(first[at] ?? "")) && !read(first[at]);
+  // "Date" or "Marks" may head a run of wide columns.
+  const spans = (at: number): boolean => Boolean(read(first[at]) && !first[at + 1] && (row[at + 1] || row[at + 2]));
+  const isUnderName = (at: number): boolean => names.has(plainName(first[at] ?? "")) && !spans(at);
   if (
     fresh.some(
       (at) => isUnderName(at) && !names.has(plainName(`${first[at]} ${row[at]}`)) && !names.has(plainName(row[at])),

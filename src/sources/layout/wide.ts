@@ -1,10 +1,11 @@
 // Finds the columns of a wide table that each hold one value of a row's many.
+import { distance } from "fastest-levenshtein";
 import { dayInWeek, isoOf, weekdayNamed, weekdayOf } from "./calendar.ts";
 import type { Subject } from "./columns.ts";
 import { type Grid, columnsCalled, letterOf } from "./grid.ts";
 import { readHeadingDates, withMonths } from "./heading-dates.ts";
 import type { Said } from "./headings.ts";
-import { hasVocabulary, recogniser, shareOf, unpack } from "./meanings.ts";
+import { hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
 import type { WideCell } from "./plan.ts";
 
 export interface Wide {
@@ -156,17 +157,19 @@ function strayColumns(
   isValue: (text: string) => boolean,
 ): number[] {
   const used = new Set(cells.map(({ at }) => at));
-  const counts = new Map<string, number>();
-  for (const at of [...used].slice(0, 20))
-    for (const text of grid.sample(at)) counts.set(text, (counts.get(text) ?? 0) + 1);
-  const usual = [...counts.keys()].sort((a, b) => counts.get(b)! - counts.get(a)!).slice(0, 2);
+  const isNearHeading = (at: number): boolean =>
+    [at - 1, at - 2, at + 1, at + 2].some(
+      (other) =>
+        used.has(other) && distance(grid.plain[at], grid.plain[other]) <= Math.min(3, grid.plain[at].length / 2),
+    );
+  const isKnown = (text: string): boolean =>
+    !/^\d+$/.test(text) && (isValue(text) || (isSign(text) && unpack(text, isValue).every(isValue)));
   return [...grid.headings.keys()].filter((at) => {
     if (used.has(at) || skipped.has(at)) return false;
-    const isAmongThem = at > cells[0].at && at < cells.at(-1)!.at;
-    // A column of Y and N, or of M and F, is known values too, but it is not full of the commonest ones.
     const sample = grid.sample(at);
-    const isLikeThem = shareOf(sample, (text) => usual.includes(text) && !/^[\p{L}\d]+$/u.test(text)) >= 0.25;
-    return isLikeThem || (isAmongThem && shareOf(sample, (text) => isValue(text) && !/^\d+$/.test(text)) > 0.5);
+    if (shareOf(sample, (text) => isSign(text) && isKnown(text)) >= 0.25) return true;
+    // A column of Y and N, or of M and F, is known values too, so letters need more to go on.
+    return ((at > cells[0].at && at < cells.at(-1)!.at) || isNearHeading(at)) && shareOf(sample, isKnown) > 0.5;
   });
 }
 
