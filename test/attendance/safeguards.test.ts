@@ -81,19 +81,21 @@ describe("rule 10: a pupil is a school and a key", () => {
 describe("rule 11: today", () => {
   test("a possible session after today is quarantined, outside the limit, and a closure is not", async () => {
     const run = await count(
-      attends("A", "p1", weekdays("2026-12-17", "2026-12-22"), { "2026-12-21": "G", "2026-12-22": "#" }),
+      attends("A", "p1", weekdays("2026-12-17", "2026-12-22"), { "2026-12-21": ["G", "#"], "2026-12-22": ["#", "G"] }),
       { today: "2026-12-18", maxQuarantinePercent: "0" },
     );
     expect(run.weekly().map(totals)).toEqual([
       [4, 4, 0, 0, 0, 0],
       [0, 0, 0, 0, 0, 0],
     ]);
-    expect(run.table("attendance_quarantine").map((row) => `${row.Date} ${row.reason}`)).toEqual(
-      Array(2).fill("2026-12-21 in the future"),
-    );
+    expect(run.table("attendance_quarantine").map((row) => `${row.Date} ${row.reason}`)).toEqual([
+      "2026-12-21 in the future",
+      "2026-12-22 in the future",
+    ]);
     expect(run.warnings).toContainEqual(
-      expect.stringContaining("Alder: 2 sessions dated in the future, on 2026-12-21"),
+      expect.stringContaining("Alder: 2 sessions dated in the future, from 2026-12-21 to 2026-12-22"),
     );
+    expect(run.quality()).toMatchObject({ in_the_future: 2, half_days: 0 });
   });
 
   test("a stray date, late or early, moves no year group", async () => {

@@ -1,5 +1,4 @@
 import { project } from "./cli.ts";
-import { rowsOf } from "./duck.ts";
 
 export const FLAG_COLUMNS = "is_possible,is_present,is_aea,is_auth_abs,is_unauth_abs,is_late_L";
 
@@ -23,7 +22,8 @@ export function trust(files, env = {}) {
     Object.fromEntries(paths.map(([path, contents]) => [`data/attendance-weekly/${path}`, contents])),
     env,
   );
-  const table = (name, rest) => rowsOf(place.warehouse, name, rest);
+  // Loaded late, for the tests that only want the builders above.
+  const table = async (name, rest) => (await import("./duck.ts")).rowsOf(place.warehouse, name, rest);
   return {
     ...place,
     data: `${place.dir}/data/attendance-weekly`,

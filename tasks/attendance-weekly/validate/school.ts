@@ -30,6 +30,8 @@ export function validateSchool(packed: PackedRows, context: Pick<Context, "parti
   const rejected = rejectedRows(school, fields, taken.rejected);
   const seen = daysOf(school, taken, days);
   const counted = seen.reduce((sum, { sessions }) => sum + sessions, 0);
+  const accounts = accountForRows(fields, rejected);
+  const due = seen.filter(({ day }) => day < (accounts.in_the_future.first_date ?? Infinity));
 
   return {
     ...packGrid(taken.register),
@@ -42,9 +44,9 @@ export function validateSchool(packed: PackedRows, context: Pick<Context, "parti
       collapsed: taken.collapsed,
       quarantined: taken.rejected.length,
       rows_set_aside: rows.setAside,
-      ...accountForRows(fields, rejected),
-      // Counting rule 4.
-      half_days: seen.reduce((sum, { pupils }) => sum + pupils * HALVES.length, 0) - counted,
+      ...accounts,
+      // Counting rule 4. A day in the future may lack a session only because that one was quarantined.
+      half_days: due.reduce((sum, { pupils, sessions }) => sum + pupils * HALVES.length - sessions, 0),
     }),
   };
 }
