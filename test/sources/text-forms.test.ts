@@ -31,7 +31,7 @@ describe("these read as the clean file does", () => {
       CR: clean.replaceAll("\n", "\r"),
       "mixed line ends, and none at the end": clean.replace("\n", "\r\n").trimEnd(),
       "title rows": `Marks, "Autumn" term\nExported,2024-12-01,,,\n\n${clean}`,
-      "empty rows": clean.replace("Zoë", "\n  \n,,,,\nZoë") + ",,,,\n\n",
+      "empty rows": clean.replace("Zoë", '\n  \n,,,,\n" ","",\u00a0,,\nZoë') + ",,,,\n\n",
       "headers in another case and spacing": clean.replace(header.join(), " Pupil Key ,DATE,mark,Is-Late,Fee"),
       "padded values": clean.replaceAll(",", " ,\u00a0"),
       "padded quotes": clean.replace("007,", ' "007" , '),

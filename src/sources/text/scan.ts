@@ -3,6 +3,7 @@
  * only rows that can mean just one thing, and stops at any other. These loops see every byte, so they only do arithmetic.
  */
 const [TAB, LF, CR, SPACE, QUOTE] = [9, 10, 13, 32, 34];
+const NO_BREAK_SPACE = 0xc2a0;
 const [ONES, HIGH_BITS] = [0x01010101, 0x80808080 | 0];
 
 /** Few enough fields to stay in the processor's cache, with their text, until they have been coded. */
@@ -79,12 +80,21 @@ export function scanRows({ words, length }: Text, block: Block): void {
   block.line = line;
 }
 
-/** The first byte that is not a separator, a space or an empty quoted field. */
+/** The first byte that is not a separator, a space or part of a quoted field of nothing but spaces. */
 function firstFilled(words: DataView, start: number, delimiter: number): number {
+  for (let at = afterSpaces(words, start); ; at = afterSpaces(words, at + 1)) {
+    if (words.getUint8(at) === delimiter) continue;
+    if (words.getUint8(at) !== QUOTE) return at;
+    const close = afterSpaces(words, at + 1);
+    if (words.getUint8(close) !== QUOTE || words.getUint8(close + 1) === QUOTE) return at;
+    at = close;
+  }
+}
+
+function afterSpaces(words: DataView, start: number): number {
   for (let at = start; ; at++) {
-    const byte = words.getUint8(at);
-    if (byte === QUOTE && words.getUint8(at + 1) === QUOTE && words.getUint8(at + 2) !== QUOTE) at++;
-    else if (byte !== delimiter && byte !== SPACE && byte !== TAB) return at;
+    if (words.getUint16(at) === NO_BREAK_SPACE) at++;
+    else if (words.getUint8(at) !== SPACE && words.getUint8(at) !== TAB) return at;
   }
 }
 
