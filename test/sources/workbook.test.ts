@@ -1,5 +1,8 @@
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { headsOf } from "../../src/sources/formats.ts";
+import { scratch, write } from "../support/cli.ts";
 import { day, read, workbook } from "./read.ts";
 import { number, sheet, text, xlsx } from "./xlsx.ts";
 
@@ -26,6 +29,16 @@ describe("dates", () => {
     ["", FROM_1900],
   ])("count from where %j says, in a cell of any format", async (settings, serial) => {
     expect(await rowsIn(dated(serial, settings))).toEqual(Array(5).fill(["P1", monday, "/"]));
+  });
+
+  test("count from 1904 in headings that have no format, while keys stay numbers", async () => {
+    const rows = [["pupil", FROM_1904, FROM_1904 + 1], ...[41_001, 41_002].map((key) => [key, "/", null])];
+    const dataDir = write(scratch(), { "f.xlsx": xlsx(sheet(rows), { settings: '<workbookPr date1904="1"/>' }) });
+    const [head] = await headsOf({ file: "f.xlsx", path: join(dataDir, "f.xlsx") });
+    expect(head.rows.slice(0, 2)).toEqual([
+      ["pupil", "2025-05-12", "2025-05-13"],
+      ["41001", "/", ""],
+    ]);
   });
 
   test.each(["Europe/London", "Pacific/Kiritimati", "America/Los_Angeles"])("do not move in %s", async (zone) => {

@@ -38,15 +38,26 @@ function textRows(filled: Row[], merges: Merge[], book: Book): string[][] {
   const rows = Array.from({ length: height }, () => Array<string>(width).fill(""));
   // A date stands over each of its sessions. Any other heading is merged only for looks, and names one column.
   const fill = mergeFiller(merges, ({ style }) => style?.isDate === true);
+  const dated = book.isFrom1904 ? columnsHeadedByDays(filled, width) : [];
   for (const row of filled) {
     fill(row, width);
-    // Dates that head columns may have lost their format, and nothing later knows where they count from.
-    const areDates = book.isFrom1904 && row.cells.filter(isRecentDay).length > Math.max(4, width / 3);
     row.cells.forEach((cell, column) => {
-      rows[row.number - 1][column] = textOf(cell!, areDates && isRecentDay(cell) ? "date" : "text", book) ?? "";
+      rows[row.number - 1][column] = textOf(cell!, dated[column] && isRecentDay(cell) ? "date" : "text", book) ?? "";
     });
   }
   return rows;
 }
 
-const isRecentDay = (cell?: Cell): boolean => /^[34]\d{4}$/.test(cell?.text ?? "");
+const isRecentDay = (cell?: Cell): boolean => /^[34]\d{4}(\.\d+)?$/.test(cell?.text ?? "");
+
+/**
+ * A date that heads a column may have lost its format, and nothing later knows where it counts from. Unlike a key of
+ * five digits, it stands over values that are not like it.
+ */
+function columnsHeadedByDays(filled: Row[], width: number): boolean[] {
+  return Array.from({ length: width }, (_, column) => {
+    const cells = filled.flatMap((row) => row.cells[column] ?? []);
+    const days = cells.filter(isRecentDay).length;
+    return days === 1 || days * 2 <= cells.length;
+  });
+}
