@@ -19,6 +19,8 @@ export interface Head {
 /** A column whose distinct values may be too many to be worth making strings of. */
 export interface Packed extends Encoded {
   size: number;
+  /** Each row's code is its own position. */
+  isInOrder?: boolean;
   distinct(): Series;
 }
 
@@ -28,6 +30,10 @@ export const sizeOf = (encoded: Encoded): number => (isPacked(encoded) ? encoded
 
 export const distinctOf = (encoded: Encoded): Series =>
   isPacked(encoded) ? encoded.distinct() : seriesOf("text", "text", encoded.asRead);
+
+/** A value for each row, from one for each code. */
+export const spread = (values: Series, encoded: Encoded): Series =>
+  isPacked(encoded) && encoded.isInOrder ? values : lookUp(values, encoded.codes);
 
 /** `count` consecutive row numbers. */
 export function numbersFrom(first: number, count: number): Uint32Array {

@@ -44,7 +44,7 @@ interface Parser {
 function parserOf(dialect: Dialect, place: Place, reading: Reading): Parser {
   const { delimiter, width, table } = dialect;
   const block = newBlock(delimiter, width);
-  const gathered = gatherer(table.located, width);
+  const gathered = gatherer(table.located, width, reading.wantsFrames);
   let unfinished = "";
   let isFirst = true;
 

@@ -2,11 +2,16 @@ import type { Located } from "../layout/names.ts";
 import { tableBatch } from "../raw.ts";
 import type { RawBatch } from "../types.ts";
 import { bytesHeld, grown, internFields, newInterned, takePacked } from "./intern.ts";
+import { newRelay, relayFields, takeRelayed } from "./relay.ts";
 import type { Block, Text } from "./scan.ts";
 
 const BATCH_ROWS = 2 ** 20;
 const BATCH_FIELDS = 2 ** 24;
 const BATCH_DISTINCT_BYTES = 12 * 2 ** 20;
+
+/** The rows that show which columns have too many values to be worth coding. */
+const TRIAL_ROWS = 2 ** 14;
+const MANY_VALUES = TRIAL_ROWS / 8;
 
 /** Gathers a table's columns from blocks of rows, until there are enough for a batch. */
 export interface Gatherer {
@@ -16,15 +21,27 @@ export interface Gatherer {
   take(): RawBatch;
 }
 
-export function gatherer(located: Located[], width: number): Gatherer {
+/** For a reader that `wantsFrames`, the first batch is a short trial. */
+export function gatherer(located: Located[], width: number, wantsFrames = false): Gatherer {
   const positions = [...new Set(located.flatMap((column) => ("index" in column ? [column.index] : [])))];
   const most = Math.min(BATCH_ROWS, Math.ceil(BATCH_FIELDS / positions.length));
   let lines: Int32Array = new Int32Array();
-  const columns = positions.filter((index) => index < width).map((index) => [index, newInterned()] as const);
+  let columns = positions.filter((index) => index < width).map((index) => [index, newInterned()] as const);
+  let relay = newRelay([]);
+  let isTrial = wantsFrames;
   let rows = 0;
+
+  /** Never more than half of them, because a second header is looked for among the codes of the rest. */
+  function relayMostVaried(sizeAt: (index: number) => number): void {
+    const varied = columns.map(([index]) => index).filter((index) => sizeAt(index) > MANY_VALUES);
+    relay = newRelay(varied.sort((a, b) => sizeAt(b) - sizeAt(a)).slice(0, columns.length >> 1));
+    columns = columns.filter(([index]) => !relay.positions.includes(index));
+  }
+
   return {
     add(text, block) {
-      let held = 0;
+      if (relay.positions.length > 0) relayFields(text, block, relay);
+      let held = relay.length;
       for (const [index, column] of columns) {
         internFields(text, block, index, column);
         held += bytesHeld(column);
@@ -32,11 +49,14 @@ export function gatherer(located: Located[], width: number): Gatherer {
       if (rows + block.rows > lines.length) lines = grown(lines, (rows + block.rows) * 2);
       lines.set(block.lines.subarray(0, block.rows), rows);
       rows += block.rows;
-      return rows >= most || held >= BATCH_DISTINCT_BYTES;
+      return rows >= most || (isTrial && rows >= TRIAL_ROWS) || held >= BATCH_DISTINCT_BYTES;
     },
     rows: () => rows,
     take() {
       const packed = new Map(columns.map(([index, column]) => [index, takePacked(column)]));
+      takeRelayed(relay, rows).forEach((column, i) => packed.set(relay.positions[i], column));
+      if (isTrial) relayMostVaried((index) => packed.get(index)!.size);
+      isTrial = false;
       const rowNumbers = new Uint32Array(lines.buffer.slice(0, rows * 4));
       rows = 0;
       return tableBatch(located, rowNumbers, ({ index }) => packed.get(index));

@@ -35,11 +35,12 @@ export function refuseSecondHeader(batch: RawBatch, table: Table, { spec }: Read
   const above = table.above.map((cells) => cells.map(plainName));
 
   // Such a row has a name in at least one of any this many columns, so the ones with fewest values are searched.
-  const searched = watched
-    .toSorted((a, b) => sizeOf(a.encoded) - sizeOf(b.encoded))
-    .slice(0, watched.length - needed + 1);
-  for (const row of rowsNaming(searched, known)) {
+  const spare = watched.length - needed;
+  const fewestFirst = watched.toSorted((a, b) => sizeOf(a.encoded) - sizeOf(b.encoded));
+  for (const row of rowsNaming(fewestFirst.slice(0, spare + 1), known)) {
     const nameIn = ({ encoded }: Seen): string => plainName(encoded.asRead[encoded.codes[row]] ?? "");
+    let misses = 0;
+    if (fewestFirst.some((column) => !known.has(nameIn(column)) && ++misses > spare)) continue;
     if (new Set(watched.map(nameIn).filter((name) => known.has(name))).size < needed) continue;
     const agrees = (column: Seen, first = ""): boolean =>
       nameIn(column) === first || (column.spellings?.includes(nameIn(column)) ?? (!first || !nameIn(column)));

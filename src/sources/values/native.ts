@@ -11,13 +11,18 @@ type Kind = Pick<RawColumn, "name" | "type" | "stored">;
 
 const evaluate = (source: Series, expression: Expr): Series =>
   source.alias("value").toFrame().select(expression).toSeries(0);
-const has = (source: Series, pattern: RegExp): boolean => countTrue(source.str.contains(pattern)) > 0;
+const has = (source: Series, pattern: RegExp | string): boolean => countTrue(source.str.contains(pattern)) > 0;
 
 /** Text, trimmed, and numbers that Polars' own cast reads beyond doubt. Nothing for any other column. */
 export function typeNatively(source: Series, column: Kind, reading: Reading): Series | undefined {
   const text = asText({ stored: column.stored, values: pl.col("value") });
   if (column.type === "text") {
-    const cleaned = evaluate(source, trimmed(text, missingSpellings(reading)));
+    // Asking whether there is anything to clean is several times quicker than cleaning.
+    const missing = missingSpellings(reading);
+    const isClean = column.stored === "text" && !has(source, `^\\s|\\s$|\u00a0|\ufeff|${anyOf(missing)}`);
+    // Polars and JavaScript differ on whether these two are spaces.
+    if (!isClean && column.stored === "text" && has(source, "[\u0085\ufeff]")) return undefined;
+    const cleaned = isClean ? source : evaluate(source, trimmed(text, missing));
     return isKey(column, reading) && has(cleaned, MAY_BE_RESPELT) ? undefined : cleaned;
   }
   if (column.type !== "integer" && column.type !== "number") return undefined;
@@ -27,15 +32,13 @@ export function typeNatively(source: Series, column: Kind, reading: Reading): Se
 
 function trimmed(column: Expr, missing: string[]): Expr {
   const text = column.str.replaceAll("\u00a0", " ", true).str.strip();
-  const isMissing = missing.length > 1 ? isSpeltAs(text, missing) : text.eq(pl.lit(""));
+  const isMissing = missing.length > 1 ? text.str.contains(anyOf(missing)) : text.eq(pl.lit(""));
   return pl.when(isMissing).then(pl.lit(null).cast(pl.String)).otherwise(text);
 }
 
 /** Ignoring case. One pattern is several times quicker than lowering the case of every value. */
-const isSpeltAs = (text: Expr, spellings: string[]): Expr =>
-  text.str.contains(
-    `(?i)^(?:${spellings.map((spelling) => spelling.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|")})$`,
-  );
+const anyOf = (spellings: string[]): string =>
+  `(?i)^(?:${spellings.map((spelling) => spelling.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|")})$`;
 
 function isBeyondDoubt(source: Series, cast: Series, { type, stored }: Kind, reading: Reading): boolean {
   if (cast.nullCount() > source.nullCount()) {

@@ -5,7 +5,7 @@ import { pl } from "../../support/polars.ts";
 import { collect } from "../collect.ts";
 import type { Conventions } from "./conventions.ts";
 import { encodeColumns } from "../coded/dictionary.ts";
-import { asText, distinctOf, sizeOf } from "../raw.ts";
+import { asText, distinctOf, sizeOf, spread } from "../raw.ts";
 import { typeNatively } from "./native.ts";
 import type { Encoded, RawBatch, RawColumn, Reading } from "../types.ts";
 
@@ -85,7 +85,7 @@ function nativelyTyped(held: Held, column: RawColumn, reading: Reading): Series 
   if (type === "date" || type === "flag") return undefined;
   if (!("codes" in held)) return typeNatively(held, { name, type, stored }, reading);
   const distinct = sizeOf(held) > FEW_VALUES && typeNatively(distinctOf(held), { name, type, stored: "text" }, reading);
-  return distinct ? lookUp(distinct, held.codes) : undefined;
+  return distinct ? spread(distinct, held) : undefined;
 }
 
 function batchOf(held: Held, { name, type, stored, timeZone }: RawColumn, raw: RawBatch): RawBatch {
@@ -95,7 +95,7 @@ function batchOf(held: Held, { name, type, stored, timeZone }: RawColumn, raw: R
 }
 
 function textOf(held: Held, { stored }: RawColumn): Series {
-  if ("codes" in held) return lookUp(distinctOf(held), held.codes);
+  if ("codes" in held) return spread(distinctOf(held), held);
   return held
     .toFrame()
     .select(asText({ stored, values: pl.col("value") }))

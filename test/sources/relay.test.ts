@@ -1,0 +1,36 @@
+// Past its first rows, a column of many values is parsed by Polars. `read` checks that the coded path agrees.
+import { expect, test } from "vitest";
+import { columns, read } from "./read.ts";
+
+const ROWS = 17_000;
+const spec = { columns: columns({ id: "text", amount: "integer", kind: "text", open: "flag" }), missing: ["n/a"] };
+const ordinary = Array.from({ length: ROWS }, (_, i) => `id${i};${i};a;1\n`).join("");
+const readAfterOrdinary = (rest) => read({ "a.csv": `id;amount;kind;open\n${ordinary}${rest}` }, spec);
+
+test("odd values far down a file are read as they are at its top", async () => {
+  const ids = ['"say ""a;b"""', "a,b", " padded\u00a0", '""', "", "N/A", "\ufeffé", '"two\r\nlines"', 'five"', "#1"];
+  const { rows, lines, problems } = await readAfterOrdinary(
+    `${ids.map((id) => `${id};n/a;b;0\r\n`).join("")}\nz;lots;b;0`,
+  );
+  expect(rows[ROWS - 1]).toEqual([`id${ROWS - 1}`, ROWS - 1, "a", true]);
+  expect(rows.slice(ROWS).map(([id]) => id)).toEqual([
+    'say "a;b"',
+    "a,b",
+    "padded",
+    null,
+    null,
+    null,
+    "é",
+    "two\nlines",
+    'five"',
+    "#1",
+    "z",
+  ]);
+  expect([lines.at(-1), problems.filter(Boolean)]).toEqual([ROWS + 14, ["amount is not a whole number: lots"]]);
+});
+
+test("a second header far down a file is still refused", async () => {
+  await expect(readAfterOrdinary("amount;id;kind;open\n1;x;a;1\n")).rejects.toThrow(
+    `line ${ROWS + 2}: a second header`,
+  );
+});
