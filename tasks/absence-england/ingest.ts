@@ -74,7 +74,8 @@ async function gather(source: Source, pick: (batch: Batch) => DataFrame, { warn 
       );
   }
   const frames = usable.map(({ frame }) => frame);
-  return frames.length > 0 ? pl.concat(frames, { how: "diagonal" }) : pick(await source.read());
+  // Joined into one piece now, or else each step that follows makes its own copy.
+  return frames.length > 0 ? pl.concat(frames, { how: "diagonal", rechunk: true }) : pick(await source.read());
 }
 
 const valuesIn = (rows: DataFrame, column: string): string[] =>

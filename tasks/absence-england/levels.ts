@@ -1,4 +1,13 @@
-import { type DataFrame, type Expr, formatCount, groupRows, pl, recordsOf, stack } from "rollcall-etl";
+import {
+  type DataFrame,
+  type Expr,
+  type LazyDataFrame,
+  formatCount,
+  groupRows,
+  pl,
+  recordsOf,
+  stack,
+} from "rollcall-etl";
 import { strictSum } from "../shared/expressions.ts";
 import { isReason } from "./source.ts";
 import { HEADCOUNTS, type Period, isWholeYear, termsOf } from "./terms.ts";
@@ -25,9 +34,8 @@ export const measuresOf = ({ columns }: DataFrame): string[] =>
 const isSchool = pl.col("geographic_level").eq(pl.lit("School"));
 const isTotal = pl.col("school_type").eq(pl.lit(TOTAL)).fillNull(isSchool.not());
 
-const sumBy = (rows: DataFrame, keys: string[], measures: string[], ...labels: Expr[]): DataFrame =>
+const sumBy = (rows: LazyDataFrame, keys: string[], measures: string[], ...labels: Expr[]): DataFrame =>
   rows
-    .lazy()
     .groupBy(keys, true)
     .agg(...labels, ...measures.map(strictSum))
     .collectSync();
@@ -35,7 +43,7 @@ const sumBy = (rows: DataFrame, keys: string[], measures: string[], ...labels: E
 /** The measures of every level, with an authority's schools of one type as one row. */
 export function sumSchools(rows: DataFrame): DataFrame {
   const overall = pl.col("sess_overall").fillNull(pl.col("sess_authorised").add(pl.col("sess_unauthorised")));
-  return sumBy(rows.withColumns(overall), PLACE, measuresOf(rows)).withColumns(
+  return sumBy(rows.lazy().withColumns(overall), PLACE, measuresOf(rows)).withColumns(
     ...["time_identifier", "year_breakdown"].map((name) => pl.col(name).str.toLowerCase()),
   );
 }
@@ -71,8 +79,8 @@ export function placesAt(places: DataFrame, level: string, names: string[]): Rec
   );
   const types = named.filter(isTotal.not().and(pl.col("school_type").isNotNull()));
   return {
-    types: sumBy(types, [...keys, "school_type"], measuresOf(places), ...labels),
-    totals: sumBy(totals, keys, measuresOf(places), ...labels),
+    types: sumBy(types.lazy(), [...keys, "school_type"], measuresOf(places), ...labels),
+    totals: sumBy(totals.lazy(), keys, measuresOf(places), ...labels),
   };
 }
 
@@ -81,7 +89,7 @@ const COMPARED = ["sess_possible", "sess_overall", "enrolments"];
 /** What each level comes to in each period, from its Total rows and from its school types. */
 export function levelSums(places: DataFrame): DataFrame {
   const part = (kept: DataFrame, label: string): DataFrame =>
-    sumBy(kept, [...PERIOD, "geographic_level"], COMPARED).withColumns(pl.lit(label).alias("part"));
+    sumBy(kept.lazy(), [...PERIOD, "geographic_level"], COMPARED).withColumns(pl.lit(label).alias("part"));
   return stack([part(places.filter(isTotal), "totals"), part(places.filter(isTotal.not()), "school types")]);
 }
 

@@ -47,6 +47,7 @@ export const fact: Table = {
   grain: "source row, in the source's order",
   key: [],
   partitionBy: "time_period",
+  inParts: true,
   personal: false,
   columns: COLUMNS,
 };

@@ -1,4 +1,4 @@
-import { type DataFrame, type Source, frameOf, pl, stack } from "rollcall-etl";
+import { type DataFrame, type Expr, type Source, frameOf, pl, stack } from "rollcall-etl";
 import { type Rule, sift } from "../shared/sift.ts";
 
 /** Every record of a sale lands in the same bucket, so repeats and updates can be settled a bucket at a time. */
@@ -8,6 +8,7 @@ export type Bucket = Record<"records" | "quarantine" | "files", DataFrame>;
 
 const STATUSES = ["A", "C", "D"];
 
+const id = pl.col("id");
 const status = pl.col("status");
 const postcode = pl.col("postcode");
 const isDeletion = status.eq(pl.lit("D")).fillNull(false);
@@ -15,7 +16,7 @@ const isFullPostcode = pl.col("isFullPostcode");
 const partPostcode = pl.when(isFullPostcode).then(pl.lit(null)).otherwise(postcode);
 
 const RULES: Rule[] = [
-  [pl.col("id").isNull(), "no id"],
+  [id.isNull(), "no id"],
   [status.isIn(STATUSES).not(), "status is not A, C or D"],
   [isDeletion.not().and(pl.col("date").isNull()), "no date"],
   [
@@ -32,22 +33,22 @@ const RULES: Rule[] = [
   [partPostcode.str.contains(/^([A-Z]{1,2}[0-9][0-9A-Z]?|UNKNOWN)$/).not(), "unreadable postcode"],
 ];
 
+const withFullPostcodes = (rows: DataFrame): DataFrame =>
+  rows.withColumns(postcode.str.contains(/^[A-Z]{1,2}[0-9][0-9A-Z]? {0,2}[0-9][A-Z]{2}$/).alias("isFullPostcode"));
+
+/** Spelt as the bulk files are: in capitals, with braces round the id. Respelling is slow, and those never need it. */
 function tidied(rows: DataFrame): DataFrame {
-  const marks = [
-    postcode.str.contains(/^[A-Z]{1,2}[0-9][0-9A-Z]? {0,2}[0-9][A-Z]{2}$/).alias("isFullPostcode"),
-    pl.col("id").str.stripChars('{}"'),
-  ];
-  const marked = rows.withColumns(...marks);
-  // Changing case is slow, and published files never need it.
-  const isOdd = pl
-    .col("id")
-    .str.contains(/[a-z]/)
+  const marked = withFullPostcodes(rows);
+  const isOdd = id.str
+    .contains(/^\{[0-9A-Z-]+\}$/)
+    .not()
     .or(status.isIn(STATUSES).not())
     .or(partPostcode.str.contains(/[a-z]/));
   if (marked.select(isOdd.sum()).row(0)[0] === 0) return marked;
-  return rows
-    .withColumns(...["id", "postcode", "status"].map((name) => pl.col(name).str.toUpperCase()))
-    .withColumns(...marks);
+  const braced = pl.concatString([pl.lit("{"), id.str.stripChars('{}"'), pl.lit("}")], "", false);
+  return withFullPostcodes(
+    rows.withColumns(...[braced.alias("id"), postcode, status].map((column) => column.str.toUpperCase())),
+  );
 }
 
 const outcode = pl
@@ -58,15 +59,17 @@ const outcode = pl
   .then(postcode)
   .otherwise(pl.lit(null));
 
-// 96 bits of hash stand in for the 36-character id. Among 30 million sales, the odds of a clash are below 1 in 10^14.
+const hashBits = (seed: number, values: number): Expr =>
+  id
+    .hash(seed)
+    .and(pl.lit(values - 1).cast(pl.UInt64))
+    .cast(pl.UInt16);
+
+// 84 bits of hash stand in for the 36-character id. Among 30 million sales, the odds of a clash are below 1 in 10^10.
 const compact = [
-  pl.col("id").hash(1).alias("high"),
-  pl
-    .col("id")
-    .hash(2)
-    .and(pl.lit(2 ** 32 - 1).cast(pl.UInt64))
-    .cast(pl.UInt32)
-    .alias("low"),
+  id.hash(1).alias("high"),
+  hashBits(2, 2 ** 16).alias("low"),
+  hashBits(3, BUCKETS).alias("bucket"),
   pl.col("price").cast(pl.UInt32, false),
   pl.col("date").date.year().cast(pl.Int16).alias("year"),
   outcode.cast(pl.Categorical).alias("outcode"),
@@ -83,13 +86,7 @@ export async function ingestSales(source: Source): Promise<Map<string, Bucket>> 
     const sifted = sift({ rows: tidied(rows), asRead, found }, RULES);
     const records = sifted.rows.select(...compact);
     const hasUpdates = records.filter(pl.col("isDeletion").or(pl.col("isChange"))).height > 0;
-    const bucketed = records.withColumns(
-      pl
-        .col("low")
-        .and(pl.lit(BUCKETS - 1).cast(pl.UInt32))
-        .alias("bucket"),
-    );
-    const parts = records.height > 0 ? (bucketed.partitionBy("bucket", true, true) as DataFrame[]) : [bucketed];
+    const parts = records.height > 0 ? (records.partitionBy("bucket", true, true) as DataFrame[]) : [records];
     for (const [index, part] of parts.entries()) {
       const key = String(part.height > 0 ? part.getColumn("bucket").get(0) : 0).padStart(2, "0");
       const bucket = buckets.get(key) ?? { records: [], quarantine: [], files: [] };

@@ -55,7 +55,7 @@ export function applyUpdates(stacked: DataFrame, ownFiles: DataFrame, allFiles: 
 /** 1 for the last record of each id. The ids are already hashes, so a bare table finds them several times faster than `unique`. */
 function markLastRecords(records: DataFrame): Uint8Array {
   const high = new Uint32Array((records.getColumn("high").toTypedArray() as BigUint64Array).buffer);
-  const low = records.getColumn("low").toTypedArray() as Uint32Array;
+  const low = records.getColumn("low").toTypedArray() as Uint16Array;
   const isLast = new Uint8Array(low.length);
   const rowAt = new Int32Array(2 ** Math.ceil(Math.log2(2 * low.length + 1))).fill(-1);
   const mask = rowAt.length - 1;

@@ -229,6 +229,7 @@ describe("later releases", () => {
     const place = project({ "release.zip": zip });
     const { warnings } = await place.json("run", "absence-england", "--data", "release.zip");
     expect(warnings).toEqual([
+      expect.stringContaining("by_fsm.csv has no column school_type"),
       expect.stringMatching(/by_fsm.csv is split by pupil characteristics \(fsm\), and is left out/),
     ]);
     expect(await rowsOf(place.warehouse, "absence_by_term")).toHaveLength(7);
