@@ -9,10 +9,10 @@ import {
   gigabytes,
   hardware,
   inTurn,
-  median,
   peer,
   printFigure,
   printRatio,
+  printTime,
   scratch,
   seconds,
 } from "./measure.ts";
@@ -52,6 +52,6 @@ if (!existsSync(data)) {
 }
 printFigure("Peak memory", await gigabytes(cold(name, data)), "GB");
 const times = await inTurn(rounds, { peer: () => peer(name, data), cold: () => cold(name, data) });
-printFigure("DuckDB", median(times.peer), "s");
+printTime("DuckDB", times.peer);
 printRatio("Cold run", times.cold, times.peer, "DuckDB");
 for (const [table, key] of Object.entries(KEYS[name])) await checkAgreement(table, key);

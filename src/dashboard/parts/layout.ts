@@ -6,6 +6,8 @@ const [COLUMN_GAP, ROW_GAP, EDGE_GAP, MARGIN, ARROW] = [38, 10, 6, 4, 6];
 /** An unseen node, which pulls those that are to come last into one column. */
 const END = "(end)";
 
+type Link = { v: string; w: string };
+
 export interface Box {
   x: number;
   y: number;
@@ -39,7 +41,7 @@ export function layOut(nodes: { id: string; width: number; after: string[]; isLa
   // Dagre's own bounds leave out a lane that runs above or below every box.
   const points: Box[] = [
     ...nodes.map(({ id }) => graph.node(id)),
-    ...graph.edges().flatMap((edge) => graph.edge(edge).points),
+    ...graph.edges().flatMap((edge: Link) => graph.edge(edge).points),
   ];
   const top = Math.min(...points.map(({ y }) => y)) - BOX_HEIGHT / 2 - MARGIN;
   for (const point of points) point.y -= top;
@@ -49,7 +51,7 @@ export function layOut(nodes: { id: string; width: number; after: string[]; isLa
   const columns = new Map<number, number>();
   for (const { x, width } of nodes.map(({ id }) => graph.node(id)))
     columns.set(x, Math.max(width, columns.get(x) ?? 0));
-  const edges = graph.edges().map((edge: { v: string; w: string }) => {
+  const edges = graph.edges().map((edge: Link) => {
     const lanes = (graph.edge(edge).points as Box[]).slice(1, -1).filter(({ x }) => columns.has(x));
     const stops: Box[] = [graph.node(edge.v), ...lanes, graph.node(edge.w)];
     const side = ({ x }: Box, sign: number): number => x + (sign * columns.get(x)!) / 2;
