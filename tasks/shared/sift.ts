@@ -54,11 +54,10 @@ export function separate(judged: DataFrame, asRead: DataFrame): Sifted {
 
 function markRepeats(rows: DataFrame, identity: Expr, columns: string[]): DataFrame {
   const key = pl.col("identity");
-  const keyed = rows.withColumns(
-    pl.when(pl.col("reason").isNull()).then(identity).otherwise(pl.lit(null)).alias("identity"),
-  );
-  const keys = keyed.getColumn("identity").dropNulls();
-  if (keys.nUnique() === keys.length) return rows;
+  const ofSoundRows = pl.when(pl.col("reason").isNull()).then(identity).otherwise(pl.lit(null)).alias("identity");
+  const keys = rows.select(ofSoundRows).toSeries(0);
+  if (keys.dropNulls().nUnique() === keys.length - keys.nullCount()) return rows;
+  const keyed = rows.withColumn(keys);
   const copies = keyed.filter(key.isNotNull().and(key.isDuplicated()));
   const disputed = copies
     .unique({ subset: [...columns, "identity"] })
