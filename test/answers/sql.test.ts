@@ -140,7 +140,7 @@ test("reaches nothing that it does not name as a table, and changes nothing", as
     ],
     [/one path in quotes/, `FROM read_csv(${secret} || '')`],
     [/There is no file/, `FROM '${url}/a.csv'`],
-    [/Rollcall loads none/, `FROM read_xlsx(${secret})`],
+    [/Rollcall loads none/, `FROM sqlite_scan(${secret}, 't')`],
     [
       /Only one SELECT/,
       `COPY t TO ${made}`,

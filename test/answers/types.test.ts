@@ -105,7 +105,8 @@ test("a folder's files are matched by column name, and its folders are columns",
     { a: 2.5, b: "x", school: null },
   ];
   expect(await rows("FROM './parts'")).toEqual(all);
-  expect(await rows("FROM read_parquet('parts/**/*.parquet')")).toEqual(all);
+  expect(await rows("FROM 'parts/**/*.parquet'")).toEqual(all);
+  expect(await rows("SELECT count(*) FROM parquet_scan('parts/*/p.parquet'), odd.parquet")).toEqual([{ len: 4 }]);
 });
 
 test("a file's name is no pattern, and a damaged file is named", async () => {

@@ -19,7 +19,8 @@ export interface References {
   tables: string[];
 }
 
-const READERS = /^read_(csv|parquet|json)$/;
+const READERS = /^(read_(csv|json|ndjson)(_auto)?|read_(parquet|xlsx)|(parquet|delta)_scan)$/;
+const EXTENSIONS = /^(csv|tsv|jsonl?|parquet|xlsx)$/i;
 
 /** Finds a statement's inputs, and puts a table's name in the place of each path. */
 export async function resolveReferences(tree: unknown, querying: Querying): Promise<References> {
@@ -38,8 +39,7 @@ export async function resolveReferences(tree: unknown, querying: Querying): Prom
   for (const node of nodes) {
     const path = pathIn(node);
     if (path === undefined || own.includes(path) || offered.has(path)) continue;
-    const find = node.type === "BASE_TABLE" ? fileInput : patternInput;
-    if (!found.has(path)) found.set(path, await find(querying.resolvePath(path), querying));
+    if (!found.has(path)) found.set(path, await patternInput(querying.resolvePath(path), querying));
     const [name, stem] = [`file_${++count}`, basename(path).replace(/\..*/, "")];
     inputs.set(name, found.get(path)!);
     replace(
@@ -61,6 +61,8 @@ export async function resolveReferences(tree: unknown, querying: Querying): Prom
 }
 
 function pathIn(node: Node): string | undefined {
+  // Without its quotes, scores.csv looks like a schema and a table.
+  if (node.schema_name && EXTENSIONS.test(node.table_name)) return `${node.schema_name}.${node.table_name}`;
   if (node.type === "BASE_TABLE") return /[./]/.test(node.table_name) ? node.table_name : undefined;
   const reader = node.type === "TABLE_FUNCTION" ? (node.function as Node) : undefined;
   if (!reader || !READERS.test(reader.function_name)) return undefined;
