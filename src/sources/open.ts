@@ -9,9 +9,12 @@ import { emptyBatch } from "./values/typed.ts";
 
 /** The one way in for every input file. */
 export function openSource(spec: SourceSpec, slices: Slice[], context: ReadContext): Source {
-  async function* each<Result>(convert: (piece: Piece) => Promise<Result>): AsyncGenerator<Result> {
+  async function* each<Result>(
+    convert: (piece: Piece) => Promise<Result>,
+    wantsFrames = false,
+  ): AsyncGenerator<Result> {
     for (const slice of slices) {
-      for await (const piece of piecesOf(slice, spec, context)) {
+      for await (const piece of piecesOf(slice, spec, { ...context, wantsFrames })) {
         yield await convert(piece);
         await releaseFrames();
       }
@@ -21,7 +24,7 @@ export function openSource(spec: SourceSpec, slices: Slice[], context: ReadConte
   /** A frame has nowhere to hold the rows that were set aside, so the run is told of them. */
   async function* batches(): AsyncGenerator<Batch> {
     let setAside = 0;
-    yield* each((piece) => ((setAside += piece.setAside), piece.typed()));
+    yield* each((piece) => ((setAside += piece.setAside), piece.typed()), true);
     if (setAside > 0) context.note?.(`Set aside ${plural(setAside, "row")} of ${spec.name ?? slices[0].file.path}.`);
   }
 

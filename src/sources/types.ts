@@ -38,6 +38,8 @@ export interface ReadContext {
   note?(message: string): void;
   /** Columns that are wanted for the very names or numbers that are otherwise withheld. */
   reveals?: string[];
+  /** The rows will be made into frames, so nothing is gained by coding a column of many values. */
+  wantsFrames?: boolean;
   /** The types of particular `otherColumns`. */
   types?: Map<string, ColumnType>;
 }
