@@ -16,7 +16,7 @@ import { findTable } from "../../src/warehouse/read.ts";
 import { root, scratch } from "../support/cli.ts";
 
 /** Points along a path of M, H and C commands. */
-function pointsOf(path) {
+function pointsOf({ path }) {
   const points = [];
   for (const [, command, text] of path.matchAll(/([MHC])([^MHC]+)/g)) {
     const numbers = text.trim().split(/[ ,]/).map(Number);

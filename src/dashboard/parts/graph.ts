@@ -37,7 +37,11 @@ export function graph(label: string, nodes: Node[]): Html {
       <text x="11" y="18">${label}</text>
       <text x="11" y="33" class="detail">${detail}</text>
     </g>`;
-    return href ? html`<a href="${href}" aria-label="${label} ${detail}">${box}</a>` : box;
+    const own = edges.filter(({ ends }) => ends.includes(id)).map((edge) => edge.path);
+    return html`${href ? html`<a href="${href}" aria-label="${label} ${detail}">${box}</a>` : box}<path
+        class="own"
+        d="${own.join(" ")}"
+      />`;
   });
   const size = `max-width: ${width}px; min-width: ${Math.round(width * SMALLEST_SCALE)}px`;
   return scrolls(
@@ -46,7 +50,7 @@ export function graph(label: string, nodes: Node[]): Html {
       <marker id="arrow" viewBox="0 0 6 6" refX="6" refY="3" markerWidth="6" markerHeight="6">
         <polygon points="0,0 6,3 0,6" />
       </marker>
-      ${edges.map((edge) => html`<path d="${edge}" marker-end="url(#arrow)" />`)}${drawn}
+      ${edges.map((edge) => html`<path d="${edge.path}" marker-end="url(#arrow)" />`)}${drawn}
     </svg>`,
     "canvas",
   );

@@ -18,8 +18,8 @@ export interface Layout {
   width: number;
   height: number;
   boxes: Map<string, Box>;
-  /** SVG paths. */
-  edges: string[];
+  /** Each with the ids that it joins, and its SVG path. */
+  edges: { ends: string[]; path: string }[];
 }
 
 /**
@@ -61,7 +61,7 @@ export function layOut(nodes: { id: string; width: number; after: string[]; isLa
       const middle = (start + end - ARROW) / 2;
       return `H${start} C${middle},${from.y} ${middle},${to.y} ${end - ARROW},${to.y} H${end}`;
     });
-    return `M${side(stops[0], 1)},${stops[0].y} ${bends.join(" ")}`;
+    return { ends: [edge.v, edge.w], path: `M${side(stops[0], 1)},${stops[0].y} ${bends.join(" ")}` };
   });
   const boxes = nodes.map(({ id }): [string, Box] => {
     const { x, y } = graph.node(id);
