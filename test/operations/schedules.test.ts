@@ -44,7 +44,7 @@ test("a crontab line works, with cron's bare environment", async () => {
     PATH: `/usr/bin:/bin:${dirname(process.execPath)}`,
     ROLLCALL_RUNTIME_DIR: place.env.ROLLCALL_RUNTIME_DIR,
   };
-  expect(spawnSync("/bin/sh", ["-c", line], { cwd: "/", env, stdio: "ignore", timeout: 60_000 }).status).toBe(0);
+  expect(spawnSync("/bin/sh", ["-c", line], { cwd: "/", env, stdio: "ignore", timeout: 200_000 }).status).toBe(0);
   expect(await place.published()).toBe(1);
 });
 

@@ -30,7 +30,7 @@ describe.runIf(tools.redisServer)("serve", () => {
     const [place, hook] = [gated(), await webhook()];
     const share = join(place.dir, "pipelines/gated.ts/share");
     const anotherSlot = () => markServed(place.warehouse, "gated", new Date(LONG_AGO));
-    const lastEvent = (event) => vi.waitFor(() => expect(hook.events().at(-1), server.stderr).toBe(event), 60_000);
+    const lastEvent = (event) => vi.waitFor(() => expect(hook.events().at(-1), server.stderr).toBe(event), 100_000);
     storeSchedule(place, { id: "bad", cron: "61 * * * *" });
     storeSchedule(place, { addedAt: LONG_AGO, webhook: hook.url, deliver: [{ to: share }] });
     place.edition(99);

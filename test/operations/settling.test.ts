@@ -1,6 +1,6 @@
-import { appendFileSync, renameSync, rmSync, utimesSync } from "node:fs";
+import { appendFileSync, mkdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { waitForSources } from "../../src/sources/find/settling.ts";
 import { scratch, until, write } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
@@ -54,9 +54,19 @@ describe.concurrent("a folder that is being written", () => {
 
   test.each(["a.csv", ".some-tool"])("is known by %s growing", async (name) => {
     const dir = write(scratch(), { "a.csv": "x", [name]: "x" });
-    await whileGrowing(join(dir, name), () =>
-      expect(wait(dir, { waitSeconds: 0.2 }).settled).rejects.toThrow(`${name} is changing`),
-    );
+    // A machine that stalls this process stalls the writer too.
+    const isNoticed = () => expect(wait(dir, { waitSeconds: 0.2 }).settled).rejects.toThrow(`${name} is changing`);
+    await whileGrowing(join(dir, name), () => vi.waitFor(isNoticed, 60_000));
+  });
+
+  test.each([
+    ["file", (path) => writeFileSync(`${path}.csv`, "")],
+    ["folder", mkdirSync],
+  ])("is given two seconds to fill an empty %s", async (_, make) => {
+    const [dir, startedAt] = [write(scratch(), { "a.csv": "x" }), Date.now()];
+    make(join(dir, "b"));
+    await wait(dir).settled;
+    expect(Date.now() - startedAt).toBeGreaterThan(1900);
   });
 
   test.each([

@@ -23,6 +23,8 @@ export interface Seen {
   stamp: string;
   changedAt: number;
   modifiedAt: number;
+  /** A file or folder with nothing in it, which a copy may have made and not yet filled. */
+  isEmpty: boolean;
   /** Set for a draft: the name that it will have, or "" if that is not known. */
   becomes?: string;
 }
@@ -49,13 +51,15 @@ function visit(path: string, ancestors: string[], isWanted = false): Seen[] {
   const [name, stats] = [basename(path), statOf(path)];
   if (!stats || BYSTANDERS.test(name)) return [];
   const { size, mtimeMs: modifiedAt, ctimeMs: changedAt, dev, ino } = stats;
-  const seen: Seen = { path, stamp: `${size}-${modifiedAt}-${changedAt}`, changedAt, modifiedAt };
+  const seen: Seen = { path, stamp: `${size}-${modifiedAt}-${changedAt}`, changedAt, modifiedAt, isEmpty: size === 0 };
   if (isDraft(name)) return [{ ...seen, becomes: draftOf(name) ?? "" }];
   if (!stats.isDirectory()) return isWanted || DATA.test(name) || name.startsWith(".") ? [seen] : [];
   const id = `${dev}-${ino}`;
   const isOurs = name === "node_modules" || existsSync(join(path, "_pipelines"));
   if (isOurs || name.startsWith(".") || (ino > 0 && ancestors.includes(id))) return [];
-  return entriesOf(path).flatMap((entry) => visit(join(path, entry), [...ancestors, id]));
+  const entries = entriesOf(path);
+  if (entries.length === 0) return [{ ...seen, isEmpty: true }];
+  return entries.flatMap((entry) => visit(join(path, entry), [...ancestors, id]));
 }
 
 function draftOf(name: string): string | undefined {

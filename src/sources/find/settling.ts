@@ -58,9 +58,10 @@ export async function waitForSources(
   }
 }
 
-function quietFrom({ path, changedAt }: Seen): number {
+function quietFrom({ path, changedAt, isEmpty }: Seen): number {
   // A hidden file that is new is most likely some tool's draft. A file server's clock may be ahead of ours.
-  return Math.min(changedAt, Date.now()) + (basename(path).startsWith(".") ? QUIET_AFTER_WRITING_MS : QUIET_MS);
+  const isSuspect = isEmpty || basename(path).startsWith(".");
+  return Math.min(changedAt, Date.now()) + (isSuspect ? QUIET_AFTER_WRITING_MS : QUIET_MS);
 }
 
 /** A copy that was killed leaves its draft for good. It stops counting when it is old, or a later copy has finished. */
