@@ -17,7 +17,7 @@ test.for(["", "--inplace", "--delay-updates"])(
     const source = write(scratch(), Object.fromEntries(["a", "b", "c"].map(file)));
     for (const school of ["a", "b", "c"]) rmSync(join(data, school, "rows.csv"));
 
-    const copying = once(spawn("rsync", ["-r", "--bwlimit=150", ...(flag ? [flag] : []), `${source}/`, data]), "exit");
+    const copying = once(spawn("rsync", ["-r", "--bwlimit=250", ...(flag ? [flag] : []), `${source}/`, data]), "exit");
     await until(() => readdirSync(join(data, "a")).length > 0);
     await place.succeed("run", "gated", "--wait", "100");
     expect([await place.published(), await copying]).toEqual([2, [0, null]]);

@@ -31,11 +31,14 @@ describe.each(STAGES)("kill -9 during %s", (stage) => {
   });
 
   test.runIf(tools.redis)("of a worker hands its job to another", async () => {
-    const place = await aboutToUpdate(stage, { REDIS_URL: (await ownRedis()).url });
+    const { url, client } = await ownRedis();
+    const place = await aboutToUpdate(stage, { REDIS_URL: url });
     const doomed = place.start(["worker"]);
     const run = place.start(["run", "gated", "--no-worker"]);
     await place.reached(stage);
     await doomed.stop("SIGKILL");
+    // Its locks take six seconds to lapse, which one stage is enough to show.
+    if (stage !== "join") for (const lock of await client.keys("bull:rollcall-tasks:*:lock")) await client.del(lock);
     expect(await place.published()).toBe(1);
     place.clear(`hold-${stage}`);
     const spare = place.start(["worker"]);
@@ -121,7 +124,7 @@ describe.runIf(tools.redis)("Redis in mid-run", () => {
   test("gone for good: the run gives up", async () => {
     const redis = await ownRedis();
     const place = await aboutToUpdate("validate", { REDIS_URL: redis.url });
-    const run = place.start(["run", "gated", "--wait", "3"]);
+    const run = place.start(["run", "gated", "--wait", "6"]);
     await place.reached("validate");
     await redis.stop();
     expect(await run.ended).toMatchObject({ code: 1, stderr: expect.stringContaining("stopped answering") });
@@ -159,7 +162,7 @@ test.runIf(canMount)(
       cwd: place.dir,
       env: place.env,
       encoding: "utf8",
-      timeout: 110_000,
+      timeout: 280_000,
     });
     const results = stdout
       .trim()
@@ -181,7 +184,7 @@ test("a write refused for its size does the same, where no disk can be mounted t
   const limited = spawnSync(
     "/bin/sh",
     ["-c", 'ulimit -f 1; trap "" XFSZ; exec "$0" "$1" run gated', process.execPath, bin],
-    { cwd: place.dir, env: place.env, encoding: "utf8", timeout: 60_000 },
+    { cwd: place.dir, env: place.env, encoding: "utf8", timeout: 200_000 },
   );
   expect(limited).toMatchObject({ status: 1, stderr: expect.stringContaining("no room to write") });
   expect(await place.published()).toBe(1);

@@ -51,4 +51,4 @@ test("of two workers on their own hosts, one is cut off in mid-job and comes bac
   expect(snapshot(join(place.dir, "shared"))).toEqual(snapshot(join(place.dir, "alone")));
   for (const { name } of [planner, north, south])
     expect(readdirSync(join(place.dir, `.run-${name}`))).toContain("pipelines");
-}, 300_000);
+});
