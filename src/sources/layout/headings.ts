@@ -17,6 +17,8 @@ export interface Said {
   label?: string;
 }
 
+export type Reader = (text: string) => Said | undefined;
+
 export interface Month {
   name: string;
   year?: number;
@@ -60,7 +62,7 @@ export const hasYear = (date: string): boolean => /^4\d{4}$/.test(date) || fullD
 export const withYear = (date: string, year: number): string => `${date}${/[-/.]/.exec(date)?.[0] ?? " "}${year}`;
 
 /** Returns a function that gives what a heading says, or nothing unless every word of it is understood. */
-export function headingReader({ spec, rule }: Subject): (text: string) => Said | undefined {
+export function headingReader({ spec, rule }: Subject): Reader {
   const { wide, columns } = spec;
   if (!wide) return () => undefined;
   const named = [wide.into, wide.label, wide.date].flatMap((name) => (name ? headingsOf(name, columns[name]) : []));

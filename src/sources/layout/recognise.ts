@@ -1,12 +1,11 @@
 // Works out how one table could be read as one source. Nothing here touches a file.
-import { limits } from "../limits.ts";
 import { WEEKDAY_COLUMNS, WEEK_ENDS, WEEK_STARTS, weekdayNamed } from "./calendar.ts";
 import { type Choice, type Subject, choicesFor, firstNamed, personalColumns } from "./columns.ts";
-import { type Grid, type Names, columnsCalled, gridOf, namesOf } from "./grid.ts";
-import { findHeader } from "./header.ts";
-import { type Said, headingReader } from "./headings.ts";
+import { type Grid, columnsCalled, gridOf, namesOf } from "./grid.ts";
+import { continuesHeader, namingRow } from "./header-rows.ts";
+import { type Reader, headingReader } from "./headings.ts";
 import { looksLikeDate, shareOf } from "./meanings.ts";
-import { otherColumns, plainName } from "./names.ts";
+import { otherColumns } from "./names.ts";
 import type { TablePlan } from "./plan.ts";
 import { findCells } from "./wide.ts";
 
@@ -20,8 +19,6 @@ export interface Recognised {
   faults: string[];
   warning?: string;
 }
-
-type Reader = (text: string) => Said | undefined;
 
 const HEADER_ROWS = 3;
 
@@ -56,41 +53,6 @@ export function lacking({ found }: Pick<Recognised, "found">, { columns, needs =
   const required = Object.keys(columns).filter((name) => !columns[name].optional && !columns[name].ifAlone);
   const isMet = needs.length === 0 || needs.some((names) => names.every((name) => found.includes(name)));
   return [...new Set([...required, ...(isMet ? [] : needs[0])])].filter((name) => !found.includes(name));
-}
-
-/** The row that names the most columns. A title of the form "Date: …" names one, so a wide heading counts as one too. */
-function namingRow(rows: string[][], names: Names, read: Reader): number {
-  const plain = new Map<string, string | undefined>();
-  const columnOf = (cell: string): string | undefined =>
-    (plain.has(cell) ? plain : plain.set(cell, names.get(plainName(cell)))).get(cell);
-  const scores = rows.slice(0, limits.titleRows + 1).map((row) => {
-    const named = new Set(row.map(columnOf).filter(Boolean)).size;
-    return named === 0
-      ? 0
-      : named + Math.min(2, row.filter((cell) => !columnOf(cell) && saysSomething(read(cell))).length);
-  });
-  const best = scores.indexOf(Math.max(1, ...scores));
-  return best >= 0 ? best : Math.max(0, (findHeader(rows, { columns: {} })?.firstRow ?? 1) - 1);
-}
-
-const saysSomething = (said?: Said): boolean =>
-  Boolean(said && (said.date ?? said.label ?? said.day ?? said.weekday !== undefined));
-
-/** A further row of headings has nothing of its own under the named columns. */
-function continuesHeader(row: string[] | undefined, first: string[], names: Names, read: Reader): boolean {
-  if (!row) return false;
-  const fresh = [...row.keys()].filter((at) => row[at] && row[at] !== first[at]);
-  // "Date" or "Marks" may head a run of wide columns.
-  const spans = (at: number): boolean => Boolean(read(first[at]) && !first[at + 1] && (row[at + 1] || row[at + 2]));
-  const isUnderName = (at: number): boolean => names.has(plainName(first[at] ?? "")) && !spans(at);
-  if (
-    fresh.some(
-      (at) => isUnderName(at) && !names.has(plainName(`${first[at]} ${row[at]}`)) && !names.has(plainName(row[at])),
-    )
-  )
-    return false;
-  const said = fresh.filter((at) => saysSomething(read(row[at])) || /^[MTWF]$/.test(row[at]));
-  return said.length >= 2 && said.length * 2 >= fresh.length - 8;
 }
 
 function planTable(grid: Grid, firstRow: number, subject: Subject, read: Reader): Recognised {

@@ -4,7 +4,7 @@ import { dayInWeek, isoOf, weekdayNamed, weekdayOf } from "./calendar.ts";
 import type { Subject } from "./columns.ts";
 import { type Grid, columnsCalled, letterOf } from "./grid.ts";
 import { readHeadingDates, withMonths } from "./heading-dates.ts";
-import type { Said } from "./headings.ts";
+import type { Reader, Said } from "./headings.ts";
 import { hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
 import type { WideCell } from "./plan.ts";
 
@@ -23,7 +23,6 @@ export interface OnRows {
   isWeekly: boolean;
 }
 
-type Reader = (text: string) => Said | undefined;
 type Headed = Said & { at: number; isWeekOf?: boolean };
 
 export function findCells(grid: Grid, subject: Subject, read: Reader, onRows: OnRows): Wide {
