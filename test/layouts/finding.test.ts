@@ -71,6 +71,12 @@ describe("--data", () => {
     expect(found.warnings).toEqual([expect.stringMatching(/^a.zip was not read/)]);
   });
 
+  test("may be a folder that holds only a zip, for a source with no name", async () => {
+    const sources = { all: { columns: { Mark: { type: "text" } } } };
+    const { rows, warnings } = await read({ "e.zip": zipOf({ "data/a.csv": marks() }) }, { sources });
+    expect([rows.all.length, rows.all[0].file, warnings]).toEqual([80, "e.zip/data/a.csv", []]);
+  });
+
   test("refuses a zip whose entry points outside it", async () => {
     expect(await refusalOf({ "e.zip": zipOf({ "../a.csv": marks() }) }, { data: "e.zip" })).toMatch(
       /points outside the zip/,
@@ -277,4 +283,22 @@ describe("any pipeline", () => {
     expect(asRead.getColumn("litres").toArray()).toEqual(["1.5", "?"]);
     expect(notes).toEqual(["Set aside 1 row of a.csv."]);
   });
+});
+
+test("a Delta table is matched by its columns, less its removed files", async () => {
+  const [header] = marks();
+  const [live, removed] = [parquetOf(marks()), parquetOf(marks().slice(0, 3))];
+  const fields = header.map((name) => ({ name, type: "string", nullable: true, metadata: {} }));
+  const actions = [
+    { protocol: { minReaderVersion: 1, minWriterVersion: 2 } },
+    { metaData: { schemaString: JSON.stringify({ type: "struct", fields }), partitionColumns: [] } },
+    { add: { path: "live.parquet", size: live.length, partitionValues: {} } },
+  ];
+  const log = actions.map((action) => `${JSON.stringify(action)}\n`).join("");
+  const folder = folderOf({
+    "t/live.parquet": live,
+    "t/removed.parquet": removed,
+    [`t/_delta_log/${"0".repeat(20)}.json`]: log,
+  });
+  for (const data of ["", "t"]) expectSchool(await read(folder, { data }));
 });

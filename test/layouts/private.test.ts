@@ -47,7 +47,7 @@ test("a run keeps no name or UPN, and a mapping file counts in its cache's keys"
       personal.test(text),
     ),
   ).toEqual([]);
-  expect(statSync(join(place.warehouse, ".key-secret")).mode & 0o777).toBe(0o600);
+  expect(statSync(join(place.warehouse, "_key-secret")).mode & 0o777).toBe(0o600);
 
   expect(jobsIn(await place.json(...args), "done")).toEqual([]);
   writeFileSync(join(place.dir, "data/rollcall.yaml"), `sources: { ${FACT}: { values: { Mark: { 7: I } } } }`);
@@ -62,7 +62,7 @@ test("a hash depends on the warehouse's secret, or on the one that is given", as
   const key = await keyIn(first);
   expect(await keyIn(first)).toBe(key);
   expect(await keyIn(second)).not.toBe(key);
-  process.env.ROLLCALL_KEY_SECRET = readFileSync(join(first, ".key-secret"), "utf8").trim();
+  process.env.ROLLCALL_KEY_SECRET = readFileSync(join(first, "_key-secret"), "utf8").trim();
   try {
     expect([await keyIn(third), readdirSync(third)]).toEqual([key, []]);
   } finally {

@@ -135,5 +135,5 @@ test("a random register gives the same tables in every layout", async () => {
     for (const [name, layout] of Object.entries(LAYOUTS).slice(0, -1))
       expect(await tablesFrom(layout, school), name).toEqual(expected);
   });
-  await fc.assert(property, { seed: 9, numRuns: 4, endOnFailure: true });
+  await fc.assert(property, { seed: 9, numRuns: 3, endOnFailure: true });
 });

@@ -178,6 +178,7 @@ describe("a register", () => {
     ],
     ["each date over its sessions", twoRows()],
     ["the other columns named on the lower row", twoRows(school, { named: 1 })],
+    ["rows with an empty one between", twoRows().toSpliced(1, 0, [])],
     ["the sessions above the dates", register(school, [halves, each(british)])],
     ["weekdays, dates and sessions", register(school, [over(weekday), over(british), halves], { named: 2 })],
     [
@@ -204,19 +205,39 @@ describe("a register", () => {
     ["a title with a date of its own", [["Date:", "03/10/2025"], ["Class", "7A"], ...twoRows()]],
   ])("is headed by %s", (_, rows) => expectSchool(rows));
 
+  test("may be a sheet for each week, which its name or its title dates", async () => {
+    const [first, second] = [0, 1].map((week) =>
+      register(
+        during(school, (date) => dates.indexOf(date) >= 5 === Boolean(week)),
+        [each((date, half) => `${weekday(date)} ${half}`)],
+      ),
+    );
+    await expectSchool({
+      "a.xlsx": await xlsx({ "WC 22.09.25": first, Next: [["Week ending:", "3 October 2025"], ...second] }),
+    });
+  });
+
+  test("may have a row for each pupil and session", async () => {
+    const rows = pupils.flatMap(({ id, marks }) =>
+      HALVES.map((half, h) => [id, half, ...marks.map((pair) => pair[h])]),
+    );
+    await expectSchool([["Pupil ID", "Session", ...dates], ...rows]);
+  });
+
   test("has totals at its side and foot", async () => {
     const [top, second, ...rows] = twoRows();
     const body = rows.map((row) => [...row, 17, "94.4%", 9, 8]);
     const header = [
-      [...top, "Present", "%", "Totals", ""],
+      [...top, "Attendance", "%", "Totals", ""],
       [...second, "", "", "AM", "PM"],
     ];
     const foot = [
       ["Total present", "", "", ...sums, 68, "", "", ""],
       ["", "", "", ...sums, "", "", "", ""],
+      ["Possible", "", "", ...sums.map(() => 4), "", "", "", ""],
       ["Printed 03/10/2025"],
     ];
-    await expectSchool([...header, ...body, ...foot], 2);
+    await expectSchool([...header, ...body, ...foot], 3);
   });
 
   test("repeats its header on each page", async () => {
@@ -339,4 +360,18 @@ test("a Year that is no year group is left alone, in a column or a folder's name
   ]);
   const { sessions } = await read({ "year=2025/a.csv": rows });
   expect(sessions[0]).not.toHaveProperty("Year_Group");
+});
+
+test.each([
+  ["with no header", long(school, "", ({ pupil, date, half, mark }) => [pupil.surname, date, half, mark]).slice(1)],
+  ["for one pupil", [["Name:", "Abara"], ...long(school, "When,What", ({ date, mark }) => [date, mark])]],
+  [
+    "with a column for each pupil",
+    [
+      ["Date", "Session", ...pupils.map(({ surname }) => surname)],
+      [dates[0], "AM", ..."////"],
+    ],
+  ],
+])("the refusal of a file %s names nobody", async (_, rows) => {
+  expect(await refusalOf({ "export.csv": rows })).toMatch(/^(?![^]*Abara)[^]*has no column/);
 });

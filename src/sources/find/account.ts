@@ -7,7 +7,7 @@ import type { SourceFile } from "../types.ts";
 import { type Claims, hasFileRules } from "./claim.ts";
 import { listedSheets } from "./sheets.ts";
 import { type Setting, type Table, labelOf, listOf } from "./table.ts";
-import { FORMATS } from "./tree.ts";
+import { FORMATS, isOldWorkbook, isZip } from "./tree.ts";
 
 export function notesOn(files: Record<string, SourceFile[]>, tables: Table[], { sources, mapping }: Setting): string[] {
   const notes = Object.entries(files).flatMap(([key, own]) => {
@@ -77,7 +77,7 @@ export function warningsOn(tables: Table[], claims: Claims, setting: Setting): s
     ...claims.lookalikes.map(
       (entry) => `${entry} was not read. To include it, put a source's files in a folder of its name.`,
     ),
-    ...claims.strange.map(({ path }) => `${path} was not read, because it is not named as ${FORMATS}.`),
+    ...claims.strange.map(({ path }) => `${path} was not read, because ${whyStrange(path)}.`),
     ...tables.flatMap((table) =>
       table.source ? doubtsAbout(table, sources[table.source]) : passedOver(table, tables, claims, setting),
     ),
@@ -85,6 +85,12 @@ export function warningsOn(tables: Table[], claims: Claims, setting: Setting): s
     ...absent.map(([key, { name }]) => `No ${name ?? key} was found in ${dataDir}. Going on without it.`),
   ];
   return [...new Set(warnings)];
+}
+
+function whyStrange(path: string): string {
+  if (isZip(path))
+    return "it is a zip among other data, which may be its contents. To read it, unpack it or give it as --data";
+  return `it is not named as ${FORMATS}${isOldWorkbook(path) ? ". To read it, save it as xlsx or CSV" : ""}`;
 }
 
 function passedOver(table: Table, tables: Table[], { isSettled }: Claims, setting: Setting): string[] {

@@ -4,10 +4,11 @@ import type { SourceSpec } from "../../dag/source.ts";
 import { groupRows } from "../../support/frames.ts";
 import { printable } from "../../support/text.ts";
 import { rulesOf } from "../layout/mapping/rules.ts";
-import { type Claims, type Sources, hasFileRules } from "./claim.ts";
+import type { Claims, Sources } from "./claim.ts";
+import { isFile } from "./place.ts";
 import { sheetProblems } from "./sheets.ts";
 import { type Setting, type Table, labelOf, listOf } from "./table.ts";
-import { FORMATS } from "./tree.ts";
+import { FORMATS, isZip } from "./tree.ts";
 
 const PROBLEMS_SHOWN = 20;
 
@@ -69,29 +70,25 @@ export function likeliestFor(key: string, tables: Table[], sources: Sources): Ta
 }
 
 function notFound(key: string, tables: Table[], claims: Claims, { dataDir, sources, mapping }: Setting): string[] {
+  // What is wrong with a file that cannot be opened says more than that nothing was found.
+  if (tables.some(({ error }) => error)) return [];
   const { name } = sources[key];
-  const present =
-    claims.isSettled || claims.strange.length === 0 || tables.length > 0
-      ? claims.entries
-      : claims.strange.map(({ path }) => path);
-  const patterns = rulesOf(mapping, key).flatMap(({ files = [] }) => files);
-  const wanted = hasFileRules(mapping, key)
-    ? `${patterns.join(", ")}, as ${mapping!.path} says,`
-    : name
-      ? `a file or folder named ${name}, or files with its columns,`
-      : "files";
   const likeliest = likeliestFor(key, tables, sources);
-  return [
-    `No ${name ?? "data"} in ${dataDir}. Looked for ${wanted} in ${FORMATS} format, and found ` +
-      `${
-        listOf(
-          present.map((path) => basename(path)),
-          12,
-        ) || "nothing"
-      }.` +
-      (likeliest.length > 0 ? "" : " Put the export there, or point --data at it."),
+  const particulars = [
     ...likeliest.flatMap((table) => tableProblems(table, sources[key], true)),
     ...tables.flatMap((table) => (table.reason ? `${labelOf(table)} was not read, because ${table.reason}.` : [])),
+  ];
+  if (isFile(dataDir) && !isZip(dataDir) && particulars.length > 0) return particulars;
+
+  const inside = [...tables.map(({ file }) => file), ...claims.strange].map(({ path }) => basename(path));
+  const present = listOf(inside.length > 0 ? [...new Set(inside)] : claims.entries, 12) || "nothing";
+  const patterns = rulesOf(mapping, key).flatMap(({ files = [] }) => files);
+  const byName = name ? `a file or folder named ${name}, or files with its columns,` : "files";
+  const wanted = patterns.length > 0 ? `${patterns.join(", ")}, as ${mapping!.path} says,` : byName;
+  const remedy = likeliest.length > 0 ? "" : " Put the export there, or point --data at it.";
+  return [
+    `No ${name ?? "data"} in ${dataDir}. Looked for ${wanted} in ${FORMATS} format, and found ${present}.${remedy}`,
+    ...particulars,
   ];
 }
 

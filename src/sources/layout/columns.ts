@@ -54,9 +54,11 @@ export function choicesFor(name: string, grid: Grid, subject: Subject): Choice[]
         const whole = parts?.every(Boolean) ? joined(parts as Choice[]) : pick(standIn.aliases);
         return whole && { ...whole, kind: standIn.kind };
       });
-  return [own, ...standIns(false), vague && { ...vague, by: "vague" as const }, ...standIns(true)]
-    .filter((choice) => choice !== undefined)
-    .map(finished);
+  const all = [own, ...standIns(false), vague && { ...vague, by: "vague" as const }, ...standIns(true)];
+  const choices = all.filter((choice) => choice !== undefined).map(finished);
+  // A report may have a column for an id that the school does not use.
+  const filled = choices.filter(({ at, by }) => by === "name" || at.length === 0 || grid.sample(at[0]).length > 0);
+  return filled.length > 0 ? filled : choices;
 }
 
 /** A column called ID may number the rows. It does not if its values repeat, and it need not where a row has no date. */

@@ -18,7 +18,7 @@ export interface Grid {
 }
 
 export function gridOf(rows: string[][], top: number, firstRow: number, names: Names, spec: SourceSpec): Grid {
-  const [header, body] = [rows.slice(top, firstRow), rows.slice(firstRow)];
+  const [header, body] = [rows.slice(top, firstRow).filter((row) => row.some(Boolean)), rows.slice(firstRow)];
   const width = Math.max(0, ...(header.length > 0 ? header : body.slice(0, 1)).map((row) => row.length));
   const headings = Array.from({ length: width }, (_, at) => {
     const stacked = [...new Set(header.map((row) => row[at]).filter(Boolean))];
@@ -76,14 +76,15 @@ export const hashedStandIns = ({ columns }: SourceSpec): StandIn[] =>
   Object.values(columns).flatMap(({ standIns = [] }) => standIns.filter(({ hashed }) => hashed));
 
 /** Whether the header differs in kind from what is under it. If not, it may be a row of data, and is never shown. */
-export function isSurelyHeader({ headings, sample }: Grid): boolean {
-  const kindOf = (text: string): string =>
-    looksLikeDate(text) ? "date" : /^\D?\d[\d.,]*\D?$/.test(text) ? "number" : "";
-  const alike = headings.flatMap((heading, at) => {
-    const [kind, under] = [kindOf(heading), sample(at).slice(0, 20)];
-    const same = shareOf(under, (text) => kindOf(text) === kind);
-    if (!heading || under.length === 0 || (kind === "" && same > 0.5)) return [];
-    return [same > 0.5];
+export function isSurelyHeader({ header, headings, sample }: Grid): boolean {
+  const kindOf = (text: string): string => (looksLikeDate(text) ? "date" : /\d/.test(text) ? "number" : "");
+  const filled = [...headings.keys()].filter((at) => sample(at).length > 0);
+  const alike = filled.flatMap((at) => {
+    const kind = kindOf(header[0][at] ?? "");
+    const isSame = shareOf(sample(at).slice(0, 20), (text) => kindOf(text) === kind) > 0.5;
+    return !header[0][at] || (kind === "" && isSame) ? [] : [isSame];
   });
-  return alike.length > 0 && !alike.includes(true);
+  // A line such as "Name:, Ada" is a caption, and one that heads few of the columns is a title.
+  const isCaption = header[0].some((cell) => cell.endsWith(":")) || filled.some((at) => !headings[at] && at > 0);
+  return alike.length > 0 && !alike.includes(true) && !isCaption;
 }

@@ -105,3 +105,20 @@ export function withMonths<Heading extends Said>(
     fault: goesBack ? "is headed by days of more than one month. Put each month's name over its days" : undefined,
   };
 }
+
+const WEEK_TITLE =
+  /(?<![a-z])(?:w(?:ee)?k[ _]*(?:commencing|beginning|starting|of|(ending))|w[/ ._-]?(?:[cb]|(e)))(?![a-z])[^\p{L}\d]*(.{6,30})/giu;
+
+/** Dates the days of a table that is for one week, as in "Week commencing 8 Sep 2025". */
+export function withWeek<Heading extends Said>(all: Heading[], grid: Grid, subject: Subject): Heading[] {
+  if (all.some(({ date, day, weekday }) => date ?? day ?? weekday === undefined)) return all;
+  const weeksIn = (caption: string): Said[] =>
+    [...caption.matchAll(WEEK_TITLE)].flatMap(([, ending, e, rest]) => {
+      const [date] = fullDatesIn(rest);
+      return date ? { date, isWeekEnding: Boolean(ending ?? e) } : [];
+    });
+  const weeks = captionsOf(grid, subject)
+    .map(weeksIn)
+    .find((found) => found.length > 0);
+  return weeks?.length === 1 ? all.map((heading) => ({ ...heading, ...weeks[0] })) : all;
+}

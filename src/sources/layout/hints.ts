@@ -35,7 +35,8 @@ export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Sub
     const isTelling = hasVocabulary(column) || column.type === "date";
     return isTelling && shareOf(grid.sample(at).slice(0, 50), isValue(name)) > 0.6;
   };
-  const isHeader = grid.header.length > 0 && (found.length >= 3 || isSurelyHeader(grid));
+  const isNamed = Object.values(choices).some(([best]) => best?.at.length > 0 && best.by !== "mapping");
+  const isHeader = grid.header.length > 0 && ((isNamed && found.length >= 3) || isSurelyHeader(grid));
   const ofValues = spec.wide ? free.filter((at) => holds(spec.wide!.into, at)) : [];
   const isPersonal = (at: number): boolean =>
     (ofValues.length > 3 && ofValues.includes(at)) ||
@@ -52,6 +53,7 @@ export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Sub
     const gap = (at: number): number =>
       isShown(at) ? Math.min(...spellings.map((one) => gapBetween(one, grid.plain[at]))) : 1;
     return free
+      .filter((at) => !plan.personal.includes(at))
       .map((at) => ({ at, score: Math.min(gap(at), 0.5) - (holds(name, at) ? 0.5 : 0) }))
       .filter(({ score }) => score <= 0.35)
       .sort((a, b) => a.score - b.score)

@@ -35,7 +35,11 @@ export function recognise(cells: string[][], subject: Subject): Recognised & { g
 
   const anchor = rule.headerRow === undefined ? namingRow(rows, names, read) : rule.headerRow - 1;
   let end = anchor + 1;
-  while (end < anchor + HEADER_ROWS && continuesHeader(rows[end], rows[anchor], names, read)) end++;
+  for (let count = 1; count < HEADER_ROWS; count++) {
+    const next = rows[end]?.some(Boolean) ? end : end + 1;
+    if (!continuesHeader(rows[next], rows[anchor], names, read)) break;
+    end = next + 1;
+  }
   // Rows above are titles, which may hold dates of their own, so they are drawn on only for what is otherwise lacking.
   const tries = [attempt(anchor, end)];
   const flaws = (one: Recognised): number => one.faults.length + lacking(one, spec).length;
@@ -76,12 +80,14 @@ function planTable(grid: Grid, firstRow: number, subject: Subject, read: Reader)
   let warning: string | undefined;
 
   const isDated = has(date) || week?.weekdayAt !== undefined;
-  if (into && (rule.unfold?.columns || !has(into) || !has(label) || !isDated)) {
+  const hasValues = has(into) || Boolean(spec.needs?.some((names) => names.every(has)));
+  if (into && (rule.unfold?.columns || !hasValues || !has(label) || !isDated)) {
     const others = Object.entries(choices).flatMap(([name, all]) => (name === into ? [] : all));
     const wide = findCells(grid, subject, read, {
       taken: new Set([...others.flatMap(({ at }) => at), ...plan.personal, ...(week?.choice.at ?? [])]),
       hasLabel: has(label),
       packedAt: choices[into][0]?.at[0],
+      hasDate: has(date) || Boolean(week),
       isWeekly: Boolean(week) && !isDated,
     });
     const { cells } = wide;

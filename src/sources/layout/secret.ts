@@ -6,7 +6,7 @@ import { flush, randomId } from "../../support/files.ts";
 import { plainName } from "./names.ts";
 import type { SecretRef } from "./plan.ts";
 
-export const SECRET_FILE = ".key-secret";
+export const SECRET_FILE = "_key-secret";
 export const SECRET_VARIABLE = "ROLLCALL_KEY_SECRET";
 
 const newSecret = (): string => randomBytes(32).toString("hex");

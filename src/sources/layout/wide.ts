@@ -3,7 +3,7 @@ import { distance } from "fastest-levenshtein";
 import { dayInWeek, isoOf, weekdayNamed, weekdayOf } from "./calendar.ts";
 import type { Subject } from "./columns.ts";
 import { type Grid, columnsCalled, letterOf } from "./grid.ts";
-import { readHeadingDates, withMonths } from "./heading-dates.ts";
+import { readHeadingDates, withMonths, withWeek } from "./heading-dates.ts";
 import type { Reader, Said } from "./headings.ts";
 import { hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
 import type { WideCell } from "./plan.ts";
@@ -18,6 +18,7 @@ export interface Wide {
 export interface OnRows {
   taken: Set<number>;
   hasLabel: boolean;
+  hasDate: boolean;
   /** Where a column of the values themselves is, in case each of its cells packs a day's or a week's. */
   packedAt?: number;
   isWeekly: boolean;
@@ -31,7 +32,12 @@ export function findCells(grid: Grid, subject: Subject, read: Reader, onRows: On
   const mapped = mappedCells(told, grid);
   const skipped = new Set([...onRows.taken, ...skip.flatMap((text) => columnsCalled(text, grid))]);
   for (const { at } of mapped.cells) skipped.add(at);
-  const { headed, fault: monthFault } = withMonths(readHeader(grid, read, skipped), grid, subject);
+  const said = readHeader(grid, read, skipped);
+  const { headed, fault: monthFault } = withMonths(
+    onRows.hasDate ? said : withWeek(said, grid, subject),
+    grid,
+    subject,
+  );
   if (headed.length === 0 && onRows.packedAt !== undefined) headed.push({ at: onRows.packedAt });
 
   const { days, fault, warning } = readHeadingDates(
@@ -88,7 +94,9 @@ function readHeader({ header, headings, sample }: Grid, read: Reader, skipped: S
   return [...headings.keys()].flatMap((at) => {
     const own = header.map((row) => row[at] ?? "");
     const isInUse = own.some(Boolean) || sample(at).some((text) => !/^[\d.,%]+$/.test(text));
-    for (const [row, text] of own.entries()) if (text || !isInUse) carried[row] = text;
+    // A new heading ends whatever was being carried below it.
+    const fresh = own.findIndex(Boolean);
+    for (const [row, text] of own.entries()) if (!isInUse || (fresh >= 0 && row >= fresh)) carried[row] = text;
     const said = carried.filter(Boolean).map(read);
     if (skipped.has(at) || said.includes(undefined)) {
       // What stands over a column of something else, such as "Totals", covers the blanks to its right as well.

@@ -111,7 +111,7 @@ const isMark = (text: string): boolean => flagsOfMark(text) !== undefined;
 
 /** A sub-code of the school's own does not change what its mark means. */
 function withSubCode(mark: string, written: string): string {
-  const subCode = written.replace(/[.,]0+$/, "");
+  const subCode = /^\d[.,]0/.test(written) ? written[0] : written;
   return [mark + subCode, subCode].find((whole) => whole.startsWith(mark) && isMark(whole)) ?? mark;
 }
 
@@ -130,8 +130,14 @@ export const mark = {
   suffix: { aliases: names("Attendance Mark Sub Code, Mark Sub Code, Sub Code"), join: withSubCode },
 } satisfies ColumnSpec;
 
-export const TOTALS =
-  /^((grand|sub|overall|class|year|group|school|daily|weekly)[ -]?)?(totals?|sum|averages?)\b.{0,60}$|^.{1,40} totals?:?$/i;
+const TOTAL_LABELS = [
+  "((grand|sub|overall|class|year|group|school|daily|weekly)[ -]?)?(totals?|averages?|sum of)\\b.{0,60}",
+  ".{1,40} totals?",
+  "(no\\.? |number |% ?)?(present|absent|possible|attendance|on roll)( ?%)?",
+  "sum",
+];
+
+export const TOTALS = new RegExp(`^(${TOTAL_LABELS.join("|")}):?$`, "i");
 
 const isYearGroup = (text: string): boolean => levelOf(text) !== null;
 const also = (list: string): string[][] => [names(list)];

@@ -29,7 +29,8 @@ export function totalsIn(table: Gathered, spec: SourceSpec): Uint8Array | undefi
     needed.map((column) => rowsWhere(column, ([value]) => value === null || value === undefined)),
   );
   const inPlaceOfValue = labelledIn(needed);
-  const beside = incomplete && labelledIn([...Object.values(table.columns), ...table.personal, table.margin]);
+  const others = Object.entries(table.columns).flatMap(([name, column]) => (name === spec.wide?.into ? [] : column));
+  const beside = incomplete && labelledIn([...others, ...table.personal, table.margin]);
   const suspects = eitherOf([inPlaceOfValue?.slice(), incomplete]);
   if (!suspects) return undefined;
 
