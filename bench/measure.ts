@@ -11,6 +11,7 @@ const root = fileURLToPath(new URL("..", import.meta.url));
 export const scratch = mkdtempSync(join(tmpdir(), "rollcall-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 process.on("SIGINT", () => process.exit(130));
+process.on("SIGTERM", () => process.exit(143));
 
 const warehouse = join(scratch, "warehouse");
 const peerOutput = join(scratch, "peer");
