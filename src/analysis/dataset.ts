@@ -4,7 +4,7 @@ import type { DataFrame, Series } from "nodejs-polars";
 import type { ColumnType } from "../dag/source.ts";
 import { pl } from "../support/polars.ts";
 import { findTable, publishedTables } from "../warehouse/read.ts";
-import { fileInput } from "./inputs/files.ts";
+import { fileInput, refuseAddress } from "./inputs/files.ts";
 import { type Input, type Opened, type Opening, withInputs } from "./inputs/input.ts";
 import { publishedInput } from "./inputs/published.ts";
 import { collectFrame } from "./sql/frames.ts";
@@ -21,6 +21,7 @@ export interface Dataset {
 
 /** A published table of that name, or else the file or folder at `path`. */
 export async function findInput(name: string, path: string, opening: Opening): Promise<Input> {
+  refuseAddress(name);
   const isTable = publishedTables(opening.warehouse).some((table) => table.name === name);
   if (!isTable && (existsSync(path) || /[./]/.test(name))) return fileInput(path, opening);
   return publishedInput(findTable(opening.warehouse, name));

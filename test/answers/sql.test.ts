@@ -139,7 +139,7 @@ test("reaches nothing that it does not name as a table, and changes nothing", as
       `FROM read_text('${url}/a.csv')`,
     ],
     [/one path in quotes/, `FROM read_csv(${secret} || '')`],
-    [/There is no file/, `FROM '${url}/a.csv'`],
+    [/only local files/, `FROM '${url}/a.csv'`],
     [/Rollcall loads none/, `FROM sqlite_scan(${secret}, 't')`],
     [
       /Only one SELECT/,

@@ -1,11 +1,12 @@
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import ExcelJS from "exceljs";
+import { zipSync } from "fflate";
 import { beforeAll, expect, test } from "vitest";
 import { loadDataset } from "../../src/analysis/dataset.ts";
 import { glance } from "../../src/cli/console/glance.ts";
 import { profileAsTable } from "../../src/cli/profile.ts";
-import { scratch } from "../support/cli.ts";
+import { scratch, write } from "../support/cli.ts";
 import { quote, sql } from "../support/duck.ts";
 import { asking } from "../support/query.ts";
 
@@ -122,4 +123,11 @@ test("a file's name is no pattern, and a damaged file is named", async () => {
     await expect(rows(`FROM '${name}'`)).rejects.toMatchObject(refusal);
     await expect(profile(name)).rejects.toMatchObject(refusal);
   }
+});
+
+test("a zip, or an export's folder with its mapping file, is one table", async () => {
+  const files = { "a.csv": Buffer.from("n\n1\n"), "b.csv": Buffer.from("n\n2\n") };
+  write(dir, { "both.zip": zipSync(files) });
+  write(join(dir, "export"), { ...files, "rollcall.yaml": "sources:\n  fact_AttendanceSession: {}\n" });
+  for (const name of ["both.zip", "./export"]) expect(await rows(`FROM '${name}'`)).toEqual([{ n: 1 }, { n: 2 }]);
 });

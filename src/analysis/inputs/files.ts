@@ -1,26 +1,36 @@
 // A file, or a folder of them, that has no declared columns.
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
+import { claimFiles } from "../../sources/find/claim.ts";
 import { isDeltaTable, refusePartOfTable } from "../../sources/find/delta/paths.ts";
-import { findSources } from "../../sources/find/find.ts";
 import { describeFile } from "../../sources/find/place.ts";
+import { FORMATS, isZip } from "../../sources/find/tree.ts";
 import type { SourceFile } from "../../sources/types.ts";
-import { InputError } from "../../support/errors.ts";
+import { InputError, UsageError } from "../../support/errors.ts";
 import { listFolder } from "../../support/files.ts";
 import { deltaInput } from "./delta.ts";
 import type { Input, Opening } from "./input.ts";
 import { parquetRows } from "./parquet.ts";
 import { ANY_TABLE, constantsOf, readThroughReader } from "./reader.ts";
 
+/** The message leaves the address out, as it may hold a key. */
+export function refuseAddress(path: string): void {
+  if (/^[a-z][a-z\d+.-]*:\/\//i.test(path))
+    throw new UsageError(
+      "query, profile and explore read only local files. Copy it here first, or run a pipeline on it.",
+    );
+}
+
 export async function fileInput(path: string, opening: Opening): Promise<Input> {
   if (!existsSync(path)) throw new InputError(`There is no file ${path}. Check the path.`);
-  if (statSync(path).isFile() && !/\.zip$/i.test(path))
+  if (statSync(path).isFile() && !isZip(path))
     return inputOf(path, dirname(path), [describeFile(dirname(path), basename(path))], opening);
   if (isDeltaTable(path)) return deltaInput(path);
-  refusePartOfTable(path);
-  const { files, warnings } = await findSources(path, { all: ANY_TABLE });
-  warnings.forEach(opening.warn);
-  return inputOf(path, path, files.all, opening);
+  const { claimed, strange } = await claimFiles(path, { all: ANY_TABLE }, undefined, false);
+  const files = claimed.get("all");
+  if (!files) throw new InputError(`${path} holds no ${FORMATS} file. Check the path.`);
+  for (const file of strange) opening.warn(`${file.path} was not read, because it is not named as ${FORMATS}.`);
+  return inputOf(path, path, files, opening);
 }
 
 /** The files that match a path in which `*` is any part of a name, and `**` any depth of folders. */

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import type { Series } from "nodejs-polars";
 import type { ColumnType, SourceSpec } from "../../dag/source.ts";
 import { collect } from "../../sources/collect.ts";
+import { openFile } from "../../sources/find/unzip.ts";
 import { parseDate } from "../../sources/values/dates.ts";
 import { readRaw } from "../../sources/formats.ts";
 import { asWhole, parseNumber } from "../../sources/values/numbers.ts";
@@ -37,21 +37,31 @@ export async function inferTypes(
   context: ReadContext,
 ): Promise<Map<string, ColumnType>> {
   const possible = new Map<string, ColumnType[] | undefined>();
-  for (const { path, delta } of files) {
-    const reading = { ...context, spec, file: path, path: join(context.dataDir, path), delta };
-    for await (const batch of readRaw(reading)) {
-      for (const column of batch.columns) {
-        const before = possible.get(column.name);
-        if (before?.length === 0) continue;
-        const fitting = typesFitting(collect(batch, [asText(column)], reading).toSeries(0));
-        possible.set(
-          column.name,
-          before && fitting ? before.filter((type) => fitting.includes(type)) : (fitting ?? before),
-        );
-      }
-    }
+  for await (const [name, values] of textsOf(files, spec, context, (name) => possible.get(name)?.length !== 0)) {
+    const [before, fitting] = [possible.get(name), typesFitting(values)];
+    possible.set(name, before && fitting ? before.filter((type) => fitting.includes(type)) : (fitting ?? before));
   }
   return new Map([...possible].map(([name, types]) => [name, types?.[0] ?? "text"]));
+}
+
+/** Each wanted column of each batch, with its name. */
+async function* textsOf(
+  files: SourceFile[],
+  spec: SourceSpec,
+  context: ReadContext,
+  isWanted: (name: string) => boolean,
+): AsyncGenerator<[string, Series]> {
+  for (const file of files) {
+    const { path, close } = await openFile(context.dataDir, file);
+    const reading = { ...context, spec, file: file.path, path, delta: file.delta };
+    try {
+      for await (const batch of readRaw(reading))
+        for (const column of batch.columns.filter(({ name }) => isWanted(name)))
+          yield [column.name, collect(batch, [asText(column)], reading).toSeries(0)];
+    } finally {
+      close();
+    }
+  }
 }
 
 /** Nothing when the column has no values to judge by. */

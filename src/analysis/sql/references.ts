@@ -1,7 +1,7 @@
 // Which tables and files a statement names. These are all that it will be able to reach.
 import { basename } from "node:path";
 import { publishedTables } from "../../warehouse/read.ts";
-import { fileInput, patternInput } from "../inputs/files.ts";
+import { fileInput, patternInput, refuseAddress } from "../inputs/files.ts";
 import type { Input, Opening } from "../inputs/input.ts";
 import { publishedInput } from "../inputs/published.ts";
 import { type Node, SqlError, nodesOf, replace, textOf } from "./tree.ts";
@@ -39,6 +39,7 @@ export async function resolveReferences(tree: unknown, querying: Querying): Prom
   for (const node of nodes) {
     const path = pathIn(node);
     if (path === undefined || own.includes(path) || offered.has(path)) continue;
+    refuseAddress(path);
     if (!found.has(path)) found.set(path, await patternInput(querying.resolvePath(path), querying));
     const [name, stem] = [`file_${++count}`, basename(path).replace(/\..*/, "")];
     inputs.set(name, found.get(path)!);
