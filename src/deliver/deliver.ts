@@ -1,5 +1,6 @@
-import { isAzure } from "../support/azure-address.ts";
+import { isAzure, isUnder } from "../support/azure-address.ts";
 import { InputError, explain } from "../support/errors.ts";
+import { isInside } from "../support/files.ts";
 import { withoutSecrets } from "../support/secrets.ts";
 import { pipelineTables, publishedTables } from "../warehouse/read.ts";
 import { isPostgres } from "./database/address.ts";
@@ -38,12 +39,21 @@ async function deliverTo(destination: Destination, sender: Sender): Promise<Deli
     }
     signal.throwIfAborted();
     say(`Delivering to ${to}.`);
-    note({ ...(await send({ ...sender, destination, manifest, tables })), state: "delivered" });
+    const outcome = await send({ ...sender, destination, manifest, tables });
+    if (outcome.sent.length > 0 && isAmongSources(to, manifest.dataDir)) {
+      outcome.warnings.push(`${to} is inside the data folder, where a run may take its files for source files.`);
+    }
+    note({ ...outcome, state: "delivered" });
   } catch (error) {
     const cause = withoutSecrets(explain(error));
     note(signal.aborted ? { state: "interrupted" } : { state: "failed", error: `Delivery to ${to} failed. ${cause}` });
   }
   return delivery;
+}
+
+function isAmongSources(to: string, dataDir: string): boolean {
+  if (isPostgres(to) || isAzure(to) !== isAzure(dataDir)) return false;
+  return isAzure(to) ? isUnder(to, dataDir) : isInside(to, dataDir);
 }
 
 async function send(parcel: Parcel): Promise<Outcome> {

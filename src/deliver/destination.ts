@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { z } from "zod";
 import { AZURE_SETTING, isAzure, placeOf } from "../support/azure-address.ts";
 import { UsageError } from "../support/errors.ts";
@@ -31,10 +32,16 @@ export function parseDestination(text: string, resolvePath: (path: string) => st
   if (text.trim() === "") {
     throw new UsageError("A destination is a folder, az://CONTAINER/PATH or postgres://USER@HOST/DATABASE.");
   }
-  if (/^(\\\\|[a-z]:[\\/])/i.test(text)) {
-    throw new UsageError(`${text} is a Windows path. Mount the share, and give the folder where it is mounted.`);
+  if (isOnWindows(text)) {
+    throw new UsageError("That is a Windows path. Mount the share, and give the folder where it is mounted.");
   }
-  return { to: placeOf(text, resolvePath) };
+  return { to: placeOf(text, resolvePath, ", postgres://USER@HOST/DATABASE") };
+}
+
+/** Taken as a path here, it would be made as a local folder, and the delivery would seem to have worked. */
+function isOnWindows(text: string): boolean {
+  const server = /^\/\/[^/]+/.exec(text)?.[0];
+  return /^(\\|[a-z]:[\\/]|(smb|cifs):)/i.test(text) || (server !== undefined && !existsSync(server));
 }
 
 /** Each destination once, with what the other flags ask for. */

@@ -11,7 +11,7 @@ import { type Found, OWN_FOLDER, Overtaken, type Store } from "./files/store.ts"
 import type { Outcome, Parcel } from "./parcel.ts";
 
 export async function deliverToFolder(parcel: Parcel): Promise<Outcome> {
-  const { destination, home, manifest, signal, say } = parcel;
+  const { destination, home, signal, say } = parcel;
   const { to: folder } = destination;
   if (isInside(folder, home.warehouse)) {
     throw new InputError("It is inside the warehouse, which only runs may write to. Deliver somewhere else.");
@@ -27,11 +27,7 @@ export async function deliverToFolder(parcel: Parcel): Promise<Outcome> {
     return (lease = await acquireLease(join(folder, OWN_FOLDER, "lease"), "a delivery", { signal, onWait }));
   }
   try {
-    const outcome = await sendFiles(folderStore(folder, takeTurn), parcel);
-    if (isInside(folder, manifest.dataDir) && outcome.sent.length > 0) {
-      outcome.warnings.push(`${folder} is inside the data folder, where a run may take its files for source files.`);
-    }
-    return outcome;
+    return await sendFiles(folderStore(folder, takeTurn), parcel);
   } catch (error) {
     throw folderFault(error);
   } finally {

@@ -1,4 +1,6 @@
 // An address may hold a secret, so no refusal here repeats what was typed.
+import { homedir } from "node:os";
+import { posix } from "node:path";
 import { UsageError } from "./errors.ts";
 import { holdsSecret } from "./secrets.ts";
 
@@ -38,15 +40,22 @@ export function parseAzure(text: string): AzureAddress {
 export const hasDotSegment = (name: string): boolean => /(^|[/\\])\.\.?([/\\]|$)/.test(name);
 
 /** Where data is or goes, as it is stored: an Azure address once checked, or a path once resolved. */
-export function placeOf(text: string, resolvePath: (path: string) => string): string {
+export function placeOf(text: string, resolvePath: (path: string) => string, otherForms = ""): string {
   if (isAzure(text)) {
     parseAzure(text);
     return text.replace(/\/+$/, "");
   }
-  if (/^[a-z][a-z\d+.:-]*:\/\//i.test(text) || holdsSecret(text)) {
+  if (/^([a-z][a-z\d+.:-]*:\/\/|(az|abfss?):)/i.test(text) || holdsSecret(text)) {
     throw new UsageError(
-      `That kind of address is not understood. Give a path, or for Azure ${FORMS}, with the key or SAS in ${AZURE_SETTING}.`,
+      `That kind of address is not understood. Give a path${otherForms}, or for Azure ${FORMS}, with the key or SAS in ${AZURE_SETTING}.`,
     );
   }
-  return resolvePath(text);
+  // A shell leaves the ~ in --deliver=~/reports.
+  return resolvePath(text.replace(/^~(?=\/)/, homedir));
+}
+
+/** Whether one Azure address is at or under another. */
+export function isUnder(inner: string, outer: string): boolean {
+  const [a, b] = [inner, outer].map(parseAzure).map(({ container, path }) => posix.join(container, path, "/"));
+  return a.startsWith(b);
 }

@@ -1,3 +1,4 @@
+import { homedir } from "node:os";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { connectionString, schemaOf } from "../../src/deliver/database/address.ts";
@@ -42,10 +43,17 @@ test.for([
   ["postgres://u@127.0.0.1/db?pwd=SECRET", /takes only: schema/],
   [`postgres://u@127.0.0.1/db?schema=${"s".repeat(64)}`, /1 to 63 bytes/],
   ["\\\\server\\share", /Mount the share/],
+  ["//no-such-server/share", /Mount the share/],
+  ["smb://u:SECRET@127.0.0.1/share", /Mount the share/],
+  ["az:/lake/x", /not understood.*postgres:.*az:/],
   ["", /A destination is a folder/],
 ])("%s is refused as a destination", ([text, complaint]) => {
   expect(traceOf(text)).toMatch(complaint);
   expect(traceOf(text)).not.toContain("SECRET");
+});
+
+test("a ~ that the shell has left is the home folder", () => {
+  expect(parseDestination("~/reports", (path) => path).to).toBe(`${homedir()}/reports`);
 });
 
 test.for([

@@ -100,6 +100,13 @@ describe.for([
     expect((await warehouse.deliver(place.to)).sent).toEqual([]);
   });
 
+  it("warns when it is among the sources", async () => {
+    const [{ to }, warehouse] = [await newPlace(), newWarehouse()];
+    await warehouse.publish(edition(1), { dataDir: to });
+    expect((await warehouse.deliver(`${to}/out`)).warnings).toEqual([expect.stringMatching(/inside the data folder/)]);
+    expect((await warehouse.deliver(`${to.replace(/\/$/, "")}-out`)).warnings).toEqual([]);
+  });
+
   it("never touches a file that it did not put there", async () => {
     const [place, warehouse] = [await newPlace(), await warehouseAt(1)];
     const theirs = { "overall.parquet": "mine", "pupils.parquet": "also mine", "notes.txt": "and this" };
@@ -230,7 +237,7 @@ describe.skipIf(!hasAzurite)("Azure", () => {
     const refusals = [503, 429];
     place.lake.proxy.meddle = ({ method }) => method === "PUT" && { status: refusals.pop() };
     await warehouse.deliver(place.to, { csv: true });
-    expect(place.lake.proxy.seen.filter(({ url }) => /\.csv\?comp=block&/.test(url.href))).toHaveLength(2);
+    expect(place.lake.proxy.seen.filter(({ url }) => url.searchParams.get("comp") === "block")).toHaveLength(2);
     expect((await place.get("large.csv")).length).toBeGreaterThan(9 * 2 ** 20);
     expect((await warehouse.deliver(place.to, { csv: true })).sent).toEqual([]);
   });

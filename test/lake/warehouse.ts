@@ -58,7 +58,7 @@ export function newWarehouse(pipeline = "trial") {
       expect(delivery.state, delivery.error).toBe("delivered");
       return delivery;
     },
-    publish: (tables, { isSample = false } = {}) =>
+    publish: (tables, { isSample = false, dataDir = "/nowhere" } = {}) =>
       withLease(async (lease) => {
         const folders = new Map(tables.map(({ name }) => [name, join(lease.work, `table-${name}`)]));
         const stored = [];
@@ -73,7 +73,7 @@ export function newWarehouse(pipeline = "trial") {
             ),
           );
         }
-        const blank = { pipelineFile: "", code: "", params: {}, dataDir: "/nowhere", inputs: {}, partitions: {} };
+        const blank = { pipelineFile: "", code: "", params: {}, dataDir, inputs: {}, partitions: {} };
         const version = { run: nextRun(), previous: currentManifest(home)?.run, publishedAt: new Date().toISOString() };
         publish(home, lease, { format: 1, pipeline, ...blank, ...version, isSample, tables: stored }, folders);
         return version.run;

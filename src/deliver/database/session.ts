@@ -95,6 +95,9 @@ function databaseFault(error: unknown): unknown {
   if (/password must be a (non-empty )?string/.test(message)) {
     return new InputError("PostgreSQL asks for a password. Put it in PGPASSWORD.");
   }
+  if (/does not support SSL|certificate/i.test(message)) {
+    return new InputError(`PostgreSQL: ${message}. Check sslmode and sslrootcert in the address.`);
+  }
   // Any other detail may quote a row.
   const cause = detail && hasCode(error, "0A000", "2BP01") ? `${message} (${detail})` : message;
   const remedy = REMEDIES.find(([codes]) => codes.test(code))?.[1] ?? "Deliver again once that is put right.";
