@@ -1,5 +1,5 @@
 // How one column's values become cells, without Excel changing any of them.
-import type { Cell, CellObject } from "write-excel-file/node";
+import type { CellObject } from "write-excel-file/node";
 import { InputError } from "./errors.ts";
 import { formatCount } from "./text.ts";
 
@@ -38,10 +38,19 @@ export function textCell(text: string): CellObject {
     : { value, type: String };
 }
 
-export function columnLayout(
-  { name, values, format }: SheetColumn,
-  sheet: string,
-): { width: number; cellAt(row: number): Cell } {
+/** A width is counted in digits, which are wider than most letters. */
+export const linesOf = (text: string, width: number): number =>
+  text.split("\n").reduce((sum, line) => sum + Math.max(1, Math.ceil(line.length / (width + 3))), 0);
+
+export interface ColumnLayout {
+  width: number;
+  headerLines: number;
+  isNumeric: boolean;
+  wraps: boolean;
+  cellAt(row: number): CellObject | null;
+}
+
+export function columnLayout({ name, values, format }: SheetColumn, sheet: string): ColumnLayout {
   const hasTimes = values.some((value) => value instanceof Date && value.getTime() % 86_400_000 !== 0);
   const dateFormat = format ?? (hasTimes ? "dd/mm/yyyy hh:mm:ss" : "dd/mm/yyyy");
   const hasLongNumbers = values.some(
@@ -54,16 +63,20 @@ export function columnLayout(
   };
   const longest = values.reduce<number>((most, value) => Math.max(most, lengthOf(value)), 0);
   const wrap = longest > WIDEST;
-  // A long header takes two lines sooner than widen a narrow column.
-  const header = Math.max(
-    ...name.split(" ").map((word) => word.length),
-    name.length > 14 ? name.length / 1.7 : name.length,
-  );
+  const words = name.split(" ");
+  // A long header takes more lines sooner than widen a narrow column.
+  const header = Math.max(...words.map((word) => word.length), name.length > 12 ? name.length / 2.4 : name.length);
+  const width = Math.ceil(Math.min(WIDEST, Math.max(NARROWEST, longest + 3, header + BUTTON)));
+  let [headerLines, used] = [1, -1];
+  for (const { length } of words) {
+    used += 1 + length;
+    if (used > width - 2 && used > length) [headerLines, used] = [headerLines + 1, length];
+  }
 
-  function cellAt(row: number): Cell {
+  function cellAt(row: number): CellObject | null {
     const value = values[row];
     if (value == null) return null;
-    if (typeof value === "boolean") return value;
+    if (typeof value === "boolean") return { value, type: Boolean };
     if (value instanceof Date) {
       const time = value.getTime();
       if (time >= FIRST_DATE && time < LAST_DATE) return { value, type: Date, format: dateFormat, align: "left" };
@@ -72,7 +85,7 @@ export function columnLayout(
     if (typeof value !== "string" && Number.isFinite(Number(value)) && !hasLongNumbers) {
       // The general format shows a long whole number as 1.2E+11.
       const own = format ?? (Number.isInteger(Number(value)) && Math.abs(Number(value)) >= 1e11 ? "0" : undefined);
-      return own ? { value: Number(value), type: Number, format: own } : Number(value);
+      return { value: Number(value), type: Number, format: own };
     }
     const text = String(value);
     if (text.length > LONGEST_TEXT) {
@@ -83,5 +96,6 @@ export function columnLayout(
     return wrap ? { ...textCell(text), wrap } : textCell(text);
   }
 
-  return { width: Math.ceil(Math.min(WIDEST, Math.max(NARROWEST, longest + 2, header * 1.1 + BUTTON))), cellAt };
+  const isNumeric = !hasLongNumbers && values.some((value) => typeof value === "number" || typeof value === "bigint");
+  return { width, headerLines, isNumeric, wraps: wrap, cellAt };
 }

@@ -5,7 +5,7 @@ import type { Row } from "write-excel-file/node";
 import { InputError } from "./errors.ts";
 import { pl } from "./polars.ts";
 import { formatCount } from "./text.ts";
-import { type SheetColumn, columnLayout, textCell } from "./xlsx-cells.ts";
+import { type ColumnLayout, type SheetColumn, columnLayout, linesOf, textCell } from "./xlsx-cells.ts";
 import { type LaidOut, filtersAndPrinting } from "./xlsx-setup.ts";
 import { openZip } from "./zip.ts";
 
@@ -21,7 +21,7 @@ export interface XlsxSheet {
 /** Rows and columns are Excel's own limits. A sheet is built in memory as one string, which sets the limit on cells. */
 export const SHEET_LIMITS = { rows: 1_048_575, columns: 16_384, cells: 5_000_000 };
 
-const HEADER = { fontWeight: "bold", textColor: "#ffffff", backgroundColor: "#1f3a56", wrap: true } as const;
+const HEADER = { fontWeight: "bold", textColor: "#ffffff", backgroundColor: "#1f3a56", wrap: true, alignVertical: "top" } as const;
 const LINE_HEIGHT = 15;
 /** A note stays within the first screen, however wide the table is. */
 const NOTE_WIDTH = 150;
@@ -42,7 +42,7 @@ export async function xlsxOf(sheets: XlsxSheet[], mark = ""): Promise<Buffer> {
   const names = sheetNames(sheets);
   const laidOut = sheets.map((sheet, i) => layOut({ ...sheet, name: names[i] }));
   const { default: write } = await import("write-excel-file/node");
-  return write(laidOut, { features: [await filtersAndPrinting(laidOut, mark)] }).toBuffer();
+  return write(laidOut, { fontFamily: "Calibri", fontSize: 11, features: [await filtersAndPrinting(laidOut, mark)] }).toBuffer();
 }
 
 /** A spreadsheet program drops the mark when it saves, so a file that still has it holds nobody's edits. */
@@ -63,19 +63,40 @@ function layOut({ name, note, columns }: XlsxSheet): LaidOut {
   refuseOversizedSheet(name, height + (note ? 1 : 0), columns.length);
   const layouts = columns.map((column) => columnLayout(column, name));
   const widths = layouts.map(({ width }) => width);
-  const header = columns.map((column) => ({ ...textCell(column.name), ...HEADER }));
+  const header = layouts.map(({ isNumeric, headerLines }, i) => ({
+    ...textCell(columns[i].name),
+    ...HEADER,
+    align: isNumeric ? ("right" as const) : ("left" as const),
+    indent: indentOf(layouts, i),
+    // The last line is for the filter's button, which would cover a heading on the right.
+    height: heightOf(headerLines + 1),
+  }));
   const data: Row[] = note ? [noteRow(note, widths), header] : [header];
   const stickyRowsCount = data.length;
-  for (let row = 0; row < height; row++) data.push(layouts.map(({ cellAt }) => cellAt(row)));
+  for (let row = 0; row < height; row++) data.push(rowAt(layouts, row));
   return { sheet: name, data, stickyRowsCount, columns: widths.map((width) => ({ width })), orientation: "landscape" };
 }
 
-/** Excel does not fit a row to merged cells, so the height is worked out here. */
+/** Heights are worked out here, since LibreOffice does not fit a row to wrapped text, nor Excel to merged cells. */
+const heightOf = (lines: number): number => Math.min(409, LINE_HEIGHT * lines);
+
+/** Keeps text clear of the figures to its left. */
+const indentOf = (layouts: ColumnLayout[], i: number): number | undefined =>
+  layouts[i - 1]?.isNumeric && !layouts[i].isNumeric ? 1 : undefined;
+
+function rowAt(layouts: ColumnLayout[], row: number): Row {
+  const cells = layouts.map(({ cellAt }, i) => {
+    const [cell, indent] = [cellAt(row), indentOf(layouts, i)];
+    return cell && indent ? { ...cell, align: "left" as const, indent } : cell;
+  });
+  const lines = layouts.reduce((most, { wraps, width }, i) => (wraps ? Math.max(most, linesOf(String(cells[i]?.value), width)) : most), 1);
+  return lines === 1 ? cells : cells.map((cell) => cell && { ...cell, height: heightOf(lines), alignVertical: "top" });
+}
+
 function noteRow(note: string, widths: number[]): Row {
   let [columnSpan, width] = [1, widths[0] ?? NOTE_WIDTH];
   while (columnSpan < widths.length && width + widths[columnSpan] <= NOTE_WIDTH) width += widths[columnSpan++];
-  const lines = note.split("\n").reduce((sum, line) => sum + Math.max(1, Math.ceil(line.length / width)), 0);
-  const height = Math.min(409, 6 + LINE_HEIGHT * lines);
+  const height = heightOf(linesOf(note, width) + 0.4);
   return [{ ...textCell(note), columnSpan, height, wrap: true, alignVertical: "center", backgroundColor: "#eef3f8" }];
 }
 

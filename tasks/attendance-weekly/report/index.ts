@@ -2,6 +2,7 @@ import { InputError, type Report, type ReportContext, type Section, type Tables 
 import { type ReportParams, reportParams } from "./params.ts";
 import { questions } from "./questions.ts";
 import { FLOOR_NOTE, everyone, isShowable } from "./rates.ts";
+import { isNameless } from "./schools.ts";
 import { alerts } from "./sections/alerts.ts";
 import { gaps } from "./sections/groups.ts";
 import { headlines } from "./sections/headlines.ts";
@@ -38,7 +39,7 @@ export function report(tables: Tables, context: ReportContext<ReportParams>): Re
   const warnings: string[] = [];
   if (only)
     return {
-      title: `Attendance: ${only.name}`,
+      title: isNameless(only) ? "Attendance" : `Attendance: ${only.name}`,
       warnings,
       selectors: [year],
       page: (at) => page(trust.viewOf(only, years[at])),

@@ -10,6 +10,9 @@ export interface School {
 
 type Named = { organisationkey: string; organisation_name: string | null };
 
+/** A single file with no school column is one school, with this key and no name. */
+export const isNameless = ({ name }: School): boolean => name === "school";
+
 export const byName = new Intl.Collator("en-GB", { numeric: true }).compare;
 
 /** Every school with a row in the source, even if none could be counted. */

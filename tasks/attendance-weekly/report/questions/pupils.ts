@@ -3,7 +3,7 @@ import { type DataFrame, type Question, isAmong, pl, recordsOf, valuesOf } from 
 import { ALERT_CAVEAT } from "../../alert-rules.ts";
 import { alertList, ofSchools, withMeanings } from "../lists.ts";
 import { type OfSchool, type Standing, hasPossible } from "../rows.ts";
-import { RULES, alertsNotJudged } from "../sections/alerts.ts";
+import { RULES, alertsNotJudged, shortRecords } from "../sections/alerts.ts";
 import { listOf } from "../view.ts";
 import { chosenRows, chosenSchools, school, year } from "./prompts.ts";
 
@@ -40,7 +40,7 @@ export const alerts: Question = {
     const list = alertList(tables, schools);
     const standings = recordsOf<Standing>(ofSchools(tables("dim_school"), schools).sort("school_order"));
     const nameOf = (row: OfSchool): string => schools.find(({ key }) => key === row.organisationkey)!.label;
-    for (const sentence of [...alertsNotJudged(standings, nameOf), ALERT_CAVEAT]) note(sentence);
+    for (const sentence of [...alertsNotJudged(standings, nameOf), ...shortRecords(standings, nameOf), ALERT_CAVEAT]) note(sentence);
     return (chosen.rule?.length ? list.filter(isAmong("rule", chosen.rule)) : list).select(
       "school",
       "year_group",

@@ -1,5 +1,6 @@
-import { type Block, type Figure, type Section, distinct, plural, total, whole } from "rollcall-etl";
+import { type Block, type Figure, type Section, distinct, groupRows, plural, total, whole } from "rollcall-etl";
 import { ALERT_CAVEAT, ALERT_RULES } from "../../alert-rules.ts";
+import { dayOf, usualAcademicYear } from "../../dates.ts";
 import { dateCell, longDate, mediumDate } from "../dates.ts";
 import { SMALLEST_GROUP, everyone, isShowable } from "../rates.ts";
 import type { Count, Standing } from "../rows.ts";
@@ -27,6 +28,19 @@ export function alertsNotJudged(standings: Standing[], nameOf: View["nameOf"]): 
       ? `${nameOf(school)} has no possible session, so no alert could be judged there.`
       : `For ${nameOf(school)} the export lacks the marks or flags to judge ${which}.`;
   });
+}
+
+/** Ten school weeks, with the holidays among them. */
+const DAYS_LOOKED_BACK = 98;
+
+/** Where an export starts after the period that a rule looks at, a low count is no good news either. */
+export function shortRecords(standings: Standing[], nameOf: View["nameOf"]): string[] {
+  const isShort = ({ first_school_day: first, last_school_day: last }: Standing): boolean =>
+    first !== null && (last! - first < DAYS_LOOKED_BACK || first > dayOf(`${usualAcademicYear(last!)}-09-21`));
+  return [...groupRows(standings.filter(isShort), (school) => school.first_school_day!)].map(
+    ([first, schools]) =>
+      `Marks begin on ${longDate(first)}${standings.length > 1 ? ` at ${listOf(schools.map(nameOf))}` : ""}, so any earlier absences are not counted.`,
+  );
 }
 
 export function asAt(standings: Standing[]): string | undefined {
@@ -71,6 +85,7 @@ export function alerts(view: View): Section | undefined {
   };
   const text = prose(
     asAt(schools),
+...shortRecords(schools, nameOf),
     "Nursery and sixth form are left out, and a pupil may have several alerts. The workbook lists the pupils.",
     small.length > 0 && `Not counted here, with fewer than ${SMALLEST_GROUP} pupils: ${listOf(small.map(nameOf))}.`,
     ALERT_CAVEAT,

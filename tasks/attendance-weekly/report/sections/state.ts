@@ -4,6 +4,7 @@ import { type CheckName, GAP_CHECKS } from "../../counts.ts";
 import { dayOf } from "../../dates.ts";
 import { longDate } from "../dates.ts";
 import type { Quality } from "../rows.ts";
+import { isNameless } from "../schools.ts";
 import { type View, bySchool, listOf, mondaysOf } from "../view.ts";
 import { countOf } from "./quality.ts";
 
@@ -25,7 +26,7 @@ export function lastMarks(view: View): string[] {
   const notes = groups.map(([day, schools]) => {
     const when =
       day === -Infinity ? "No marks that count" : `${view.has("dim_school") ? "" : "The week of "}${longDate(day)}`;
-    return `${when}: ${listOf(schools.map(({ label }) => label))}.`;
+    return view.schools.every(isNameless) ? `${when}.` : `${when}: ${listOf(schools.map(({ label }) => label))}.`;
   });
   const { params, publishedAt, isSample } = view.run;
   const age = dayOf(String(params.today ?? publishedAt.slice(0, 10))) - groups[0]?.[0];

@@ -20,7 +20,7 @@ export function whatWasJudged({ now: { weeks, anomalies }, schools, nameOf }: Vi
   const [lowest] = passedOver.filter((week) => isShowable([week])).sort((a, b) => measure([a])! - measure([b])!);
   const groupName = (week: Week): string =>
     `${week.year_group === UNKNOWN ? "pupils of no known year group" : week.year_group}${schools.length > 1 ? ` at ${nameOf(week)}` : ""}`;
-  const needs = `too small to judge, which takes ${MIN_PUPILS} pupils and ${MIN_WEEKS} weeks of marks`;
+  const needs = `too small to judge or too new, as it takes both ${MIN_PUPILS} pupils and ${MIN_WEEKS} weeks of marks`;
   const sentences = [
     judged === 0 && `Every year group was ${needs}.`,
     judged > 0 &&

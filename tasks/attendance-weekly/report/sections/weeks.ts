@@ -17,7 +17,7 @@ import { type View, bySchool, hidesTheRest, mondaysOf, isRelabelled, prose, scho
 export function weekByWeek(view: View): Section {
   const several = bySchool(view.now.weeks).length > 1;
   return {
-    heading: "Through the year",
+    heading: "Week by week",
     blocks: [weeklyLines(view), yearGroups(view), ...(several ? [schools(view)] : [])],
   };
 }

@@ -6,7 +6,7 @@ import { PUPIL, absencesBehind, alertList, ofSchools } from "../lists.ts";
 import type { ReportParams } from "../params.ts";
 import { everyone, knowsKinds } from "../rates.ts";
 import { weekdayOf } from "../rows.ts";
-import { alertsNotJudged, asAt } from "../sections/alerts.ts";
+import { alertsNotJudged, asAt, shortRecords } from "../sections/alerts.ts";
 import { type View, listOf, prose } from "../view.ts";
 import { type Pupil, idOf, lookUpNames } from "./names.ts";
 import { type Column, sheetOf } from "./sheet.ts";
@@ -56,6 +56,7 @@ function alertsNote({ all: { standings }, nameOf }: View, alerts: Alert[]): stri
       ? "So a pupil who is not listed may still need attention."
       : alerts.length === 0 && "No pupil has an alert.",
     asAt(standings),
+...shortRecords(standings, nameOf),
     ALERT_CAVEAT,
   );
 }
