@@ -57,6 +57,7 @@ async function writeWorkbook(
       isPrivate = true;
       const { reopenSource } = await import("../sources/reopen.ts");
       return reopenSource(pipeline.sources, name, extra, {
+        pipeline: pipeline.name,
         dataDir: data ?? dataDir,
         mapFile,
         params,

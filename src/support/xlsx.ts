@@ -21,7 +21,13 @@ export interface XlsxSheet {
 /** Rows and columns are Excel's own limits. A sheet is built in memory as one string, which sets the limit on cells. */
 export const SHEET_LIMITS = { rows: 1_048_575, columns: 16_384, cells: 5_000_000 };
 
-const HEADER = { fontWeight: "bold", textColor: "#ffffff", backgroundColor: "#1f3a56", wrap: true, alignVertical: "top" } as const;
+const HEADER = {
+  fontWeight: "bold",
+  textColor: "#ffffff",
+  backgroundColor: "#1f3a56",
+  wrap: true,
+  alignVertical: "top",
+} as const;
 const LINE_HEIGHT = 15;
 /** A note stays within the first screen, however wide the table is. */
 const NOTE_WIDTH = 150;
@@ -42,7 +48,11 @@ export async function xlsxOf(sheets: XlsxSheet[], mark = ""): Promise<Buffer> {
   const names = sheetNames(sheets);
   const laidOut = sheets.map((sheet, i) => layOut({ ...sheet, name: names[i] }));
   const { default: write } = await import("write-excel-file/node");
-  return write(laidOut, { fontFamily: "Calibri", fontSize: 11, features: [await filtersAndPrinting(laidOut, mark)] }).toBuffer();
+  return write(laidOut, {
+    fontFamily: "Calibri",
+    fontSize: 11,
+    features: [await filtersAndPrinting(laidOut, mark)],
+  }).toBuffer();
 }
 
 /** A spreadsheet program drops the mark when it saves, so a file that still has it holds nobody's edits. */
@@ -89,7 +99,10 @@ function rowAt(layouts: ColumnLayout[], row: number): Row {
     const [cell, indent] = [cellAt(row), indentOf(layouts, i)];
     return cell && indent ? { ...cell, align: "left" as const, indent } : cell;
   });
-  const lines = layouts.reduce((most, { wraps, width }, i) => (wraps ? Math.max(most, linesOf(String(cells[i]?.value), width)) : most), 1);
+  const lines = layouts.reduce(
+    (most, { wraps, width }, i) => (wraps ? Math.max(most, linesOf(String(cells[i]?.value), width)) : most),
+    1,
+  );
   return lines === 1 ? cells : cells.map((cell) => cell && { ...cell, height: heightOf(lines), alignVertical: "top" });
 }
 

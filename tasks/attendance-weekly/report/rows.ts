@@ -34,7 +34,12 @@ export type National = OfYear & { phase: string; national_area: string; week_sta
 export type Reason = OfYear & { mark: string | null; meaning: string | null; category: string; sessions: number };
 export type Slot = Totals & { weekday: number; session: string };
 export type Quality = OfSchool & { check_name: CheckName; count: number; detail?: string | null };
-export type Standing = OfSchool & { first_school_day: Count; last_school_day: Count; has_marks: boolean; alerts_not_judged: string | null };
+export type Standing = OfSchool & {
+  first_school_day: Count;
+  last_school_day: Count;
+  has_marks: boolean;
+  alerts_not_judged: string | null;
+};
 export type AlertCount = OfSchool & { rule: string; pupils: number };
 
 export interface Rows {

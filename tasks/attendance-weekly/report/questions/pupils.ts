@@ -40,7 +40,8 @@ export const alerts: Question = {
     const list = alertList(tables, schools);
     const standings = recordsOf<Standing>(ofSchools(tables("dim_school"), schools).sort("school_order"));
     const nameOf = (row: OfSchool): string => schools.find(({ key }) => key === row.organisationkey)!.label;
-    for (const sentence of [...alertsNotJudged(standings, nameOf), ...shortRecords(standings, nameOf), ALERT_CAVEAT]) note(sentence);
+    for (const sentence of [...alertsNotJudged(standings, nameOf), ...shortRecords(standings, nameOf), ALERT_CAVEAT])
+      note(sentence);
     return (chosen.rule?.length ? list.filter(isAmong("rule", chosen.rule)) : list).select(
       "school",
       "year_group",

@@ -85,7 +85,7 @@ export function alerts(view: View): Section | undefined {
   };
   const text = prose(
     asAt(schools),
-...shortRecords(schools, nameOf),
+    ...shortRecords(schools, nameOf),
     "Nursery and sixth form are left out, and a pupil may have several alerts. The workbook lists the pupils.",
     small.length > 0 && `Not counted here, with fewer than ${SMALLEST_GROUP} pupils: ${listOf(small.map(nameOf))}.`,
     ALERT_CAVEAT,

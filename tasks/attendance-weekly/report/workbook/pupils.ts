@@ -56,7 +56,7 @@ function alertsNote({ all: { standings }, nameOf }: View, alerts: Alert[]): stri
       ? "So a pupil who is not listed may still need attention."
       : alerts.length === 0 && "No pupil has an alert.",
     asAt(standings),
-...shortRecords(standings, nameOf),
+    ...shortRecords(standings, nameOf),
     ALERT_CAVEAT,
   );
 }
