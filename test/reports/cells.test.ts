@@ -2,7 +2,12 @@ import { signed } from "rollcall-etl";
 import { expect, test } from "vitest";
 import { csvOf, sortedRows } from "../../src/report/cells.ts";
 
-const sorted = (cells, direction) => sortedRows(cells.map((cell) => [cell]), 0, direction).flat();
+const sorted = (cells, direction) =>
+  sortedRows(
+    cells.map((cell) => [cell]),
+    0,
+    direction,
+  ).flat();
 
 test("figures sort by value and labels as people count, with no figure last either way", () => {
   expect(sorted(["£1,200", "–", "−£5", "£90"], 1)).toEqual(["−£5", "£90", "£1,200", "–"]);

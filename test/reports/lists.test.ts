@@ -10,7 +10,11 @@ let trust;
 beforeAll(async () => {
   trust = await published({
     [FACT]: sessions(
-      ...attends("A", "007", days, { ...marked("O", days.slice(0, 3)), "2026-11-05": ["N", "I"], "2026-11-06": ["L", "V"] }),
+      ...attends("A", "007", days, {
+        ...marked("O", days.slice(0, 3)),
+        "2026-11-05": ["N", "I"],
+        "2026-11-06": ["L", "V"],
+      }),
       ...attends("A", "007", ["2026-06-01"], { "2026-06-01": "I" }),
       ...attends("A", "gone", days.slice(0, 5), marked("O", days)),
       ...taught("A", rest, days),
@@ -18,26 +22,54 @@ beforeAll(async () => {
       // A year that has not begun.
       "A,r0,2027-08-02,AM,#",
     ),
-    "dim_StudentExtended.csv": csv("studentkey,Year_Group,Leaving_Date", ["007,7,", "gone,7,2026-11-06", ...rest.map((key) => `${key},7,`)]),
+    "dim_StudentExtended.csv": csv("studentkey,Year_Group,Leaving_Date", [
+      "007,7,",
+      "gone,7,2026-11-06",
+      ...rest.map((key) => `${key},7,`),
+    ]),
   });
 });
 
 describe("the workbook", () => {
   test("lists the sessions that each alert counted, and only persistent absentees on roll", async () => {
     const book = await trust.sheets();
-    expect(Object.keys(book)).toEqual(["Summary", "Alerts", "Persistent absentees", "Absences behind the alerts", "Weekly figures", "Notes on the data"]);
+    expect(Object.keys(book)).toEqual([
+      "Summary",
+      "Alerts",
+      "Persistent absentees",
+      "Absences behind the alerts",
+      "Weekly figures",
+      "Notes on the data",
+    ]);
     expect(book.Alerts.rows).toMatchObject([
-      { School: "Alder", "Pupil key": "007", Alert: "Near the penalty notice threshold", Sessions: 7, Last: "2026-11-05" },
+      {
+        School: "Alder",
+        "Pupil key": "007",
+        Alert: "Near the penalty notice threshold",
+        Sessions: 7,
+        Last: "2026-11-05",
+      },
       { Alert: "Reason overdue", Sessions: 1 },
     ]);
     expect(book.Alerts.note).toContain("not a legal finding");
     expect(book["Absences behind the alerts"].rows.map((row) => row.Mark).join("")).toBe("OOOOOONN");
     expect(book["Persistent absentees"].rows).toMatchObject([
-      { School: "Alder", "Pupil key": "007", Attendance: expect.closeTo(22 / 30), Alerts: "Near the penalty notice threshold; Reason overdue" },
+      {
+        School: "Alder",
+        "Pupil key": "007",
+        Attendance: expect.closeTo(22 / 30),
+        Alerts: "Near the penalty notice threshold; Reason overdue",
+      },
       { School: "Birch", "Pupil key": "007", Alerts: null },
     ]);
     expect(book.Summary.rows).toMatchObject([
-      { School: "Alder", Pupils: 7, Attendance: expect.closeTo(172 / 190), "Persistent absentees": 2, "Reason overdue": 1 },
+      {
+        School: "Alder",
+        Pupils: 7,
+        Attendance: expect.closeTo(172 / 190),
+        "Persistent absentees": 2,
+        "Reason overdue": 1,
+      },
       { School: "Birch", Pupils: 1, Attendance: null },
       { School: "Whole trust", Pupils: 8, "Reason overdue": 1 },
     ]);
@@ -47,8 +79,14 @@ describe("the workbook", () => {
 describe("named questions", () => {
   test.each([
     ["year-groups", "school year_group pupils total_possible total_present attendance_percentage"],
-    ["persistent-absentees", "school year_group studentkey dfe_attendance_percentage total_possible is_severe_absentee"],
-    ["pupil-groups", "school characteristic pupil_group pupils dfe_attendance_percentage persistent_absence_percentage"],
+    [
+      "persistent-absentees",
+      "school year_group studentkey dfe_attendance_percentage total_possible is_severe_absentee",
+    ],
+    [
+      "pupil-groups",
+      "school characteristic pupil_group pupils dfe_attendance_percentage persistent_absence_percentage",
+    ],
     ["unusual-weeks", "school year_group week_start observed expected score"],
   ])("%s keeps its columns, and defaults to the latest year", (name, columns) => {
     const answer = trust.ask(name);
@@ -62,7 +100,9 @@ describe("named questions", () => {
       { school: "Birch", pupils: 1, total_present: null, attendance_percentage: null },
     ]);
     const small = trust.ask("pupil-groups", { school: "B" });
-    expect([...new Set(small.rows.flatMap((row) => [row.dfe_attendance_percentage, row.persistent_absence_percentage]))]).toEqual([null]);
+    expect([
+      ...new Set(small.rows.flatMap((row) => [row.dfe_attendance_percentage, row.persistent_absence_percentage])),
+    ]).toEqual([null]);
     expect(small.notes).toContain("fewer than 6 pupils");
   });
 
@@ -74,7 +114,9 @@ describe("named questions", () => {
   });
 
   test("one pupil's absences say when a key may be two children, or has other years", () => {
-    expect(trust.ask("pupil-absences", { pupil: "007" }).notes).toMatch(/also has marks in 2025-26.*Alder and Birch each have/s);
+    expect(trust.ask("pupil-absences", { pupil: "007" }).notes).toMatch(
+      /also has marks in 2025-26.*Alder and Birch each have/s,
+    );
     const { rows } = trust.ask("pupil-absences", { pupil: "007", school: "A" });
     expect(rows.map((row) => row.mark).join("")).toBe("OOOOOONIL");
     expect(rows[7]).toMatchObject({ date: "2026-11-05", session: "PM", meaning: "Illness", category: "authorised" });

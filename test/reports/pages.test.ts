@@ -2,14 +2,13 @@ import { readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
-import { publishedPage } from "../../src/report/published.ts";
 import { FACT, marked, weekdays } from "../attendance/support.ts";
 import { compute } from "../pipelines/compute.ts";
 import { newPage, seriousViolations } from "../support/browser.ts";
 import { root, scratch, write } from "../support/cli.ts";
 import { tools } from "../support/redis.ts";
 import { csv, sessions } from "../support/trust.ts";
-import { inYears, keys, published, taught, versionOf } from "./support.ts";
+import { inYears, keys, published, publishedPage, taught, versionOf } from "./support.ts";
 
 async function open(html, width, hash = "") {
   const file = join(write(scratch(), { "report.html": html }), "report.html");
@@ -31,12 +30,19 @@ const misfits = (page) =>
   page.locator("html").evaluate((html) => {
     const beyond = (a, b) => Math.max(b.left - a.left, a.right - b.right, b.top - a.top, a.bottom - b.bottom) > 1;
     const overlap = (a, b) =>
-      Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+      Math.min(a.right, b.right) - Math.max(a.left, b.left) > 1 &&
+      Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
     const found = [...html.querySelectorAll(".chart svg, .tile")].flatMap((frame) => {
-      const texts = [...frame.querySelectorAll("text, strong")].map((text) => [text.textContent, text.getBoundingClientRect()]);
+      const texts = [...frame.querySelectorAll("text, strong")].map((text) => [
+        text.textContent,
+        text.getBoundingClientRect(),
+      ]);
       const edges = frame.getBoundingClientRect();
       return texts
-        .filter(([text, box], i) => text.endsWith("...") || beyond(box, edges) || texts.slice(0, i).some(([, other]) => overlap(box, other)))
+        .filter(
+          ([text, box], i) =>
+            text.endsWith("...") || beyond(box, edges) || texts.slice(0, i).some(([, other]) => overlap(box, other)),
+        )
         .map(([text]) => text);
     });
     return html.scrollWidth > html.clientWidth ? [...found, "the page scrolls sideways"] : found;
@@ -67,7 +73,9 @@ describe.runIf(tools.chromium)("in a browser", () => {
     await page.setViewportSize({ width: 680, height: 900 });
     const sizes = await page
       .locator(".chart svg")
-      .evaluateAll((all) => all.map((svg) => `${Math.round(svg.getBoundingClientRect().width)} ${svg.viewBox.baseVal.width > 680}`));
+      .evaluateAll((all) =>
+        all.map((svg) => `${Math.round(svg.getBoundingClientRect().width)} ${svg.viewBox.baseVal.width > 680}`),
+      );
     expect([...new Set(sizes), ...(await misfits(page))]).toEqual(["680 true"]);
     expect([errors, requests.length]).toEqual([[], 1]);
   });
@@ -100,26 +108,34 @@ describe.runIf(tools.chromium)("in a browser", () => {
       page.waitForEvent("download"),
       page.getByRole("button", { name: "Download CSV: Schools" }).click(),
     ]);
-    expect(readFileSync(await download.path(), "utf8").split("\r\n").slice(1, 4)).toEqual([
-      "'=1+1,100.0%,0.0%,0.0%,0.0%,10,1",
-      `${marys},90.0%,10.0%,0.0%,100.0%,10,1`,
-      "Tiny,,,,,1,1",
-    ]);
+    expect(
+      readFileSync(await download.path(), "utf8")
+        .split("\r\n")
+        .slice(1, 4),
+    ).toEqual(["'=1+1,100.0%,0.0%,0.0%,0.0%,10,1", `${marys},90.0%,10.0%,0.0%,100.0%,10,1`, "Tiny,,,,,1,1"]);
 
     const school = page.getByLabel("School").first();
     await school.selectOption({ label: marys });
     await page.reload();
-    expect(Object.fromEntries(new URLSearchParams(new URL(page.url()).hash.slice(1)))).toEqual({ school: marys, year: "2024-25" });
+    expect(Object.fromEntries(new URLSearchParams(new URL(page.url()).hash.slice(1)))).toEqual({
+      school: marys,
+      year: "2024-25",
+    });
     expect(await page.locator(".tile").first().innerText()).toBe("Attendance\n90.0%\n▲ Up from 80.0% last year");
     await school.selectOption({ label: "Tiny" });
     expect(await page.locator("main").innerText()).toContain("fewer than 6 pupils are not shown");
     await page.evaluate(() => (globalThis.location.hash = "school=<b>Gone"));
-    expect(await page.getByRole("alert").innerText()).toBe("This report has no school “<b>Gone”, so it shows All schools.");
+    expect(await page.getByRole("alert").innerText()).toBe(
+      "This report has no school “<b>Gone”, so it shows All schools.",
+    );
     expect([await page.locator("b").count(), errors]).toEqual([0, []]);
   });
 
   test("a pipeline's own report fits long labels, owns up to a capped scale and opens with the run's warnings", async () => {
-    const [name, long] = ["St Mary's <b></script>", "Llanfairpwllgwyngyllgogerychwyrndrobwll Church in Wales Primary School"];
+    const [name, long] = [
+      "St Mary's <b></script>",
+      "Llanfairpwllgwyngyllgogerychwyrndrobwll Church in Wales Primary School",
+    ];
     const series = [{ name: "Price", values: [1_390_500, -20_000] }];
     const values = [Array.from({ length: 200 }, (_, i) => (i === 0 ? 3 : 90 + (i % 10)))];
     const blocks = [
@@ -129,7 +145,10 @@ describe.runIf(tools.chromium)("in a browser", () => {
       { kind: "figures", figures: keys("Total ", 2).map((label) => ({ label, value: "£1,234,567,890,123" })) },
     ];
     const pipeline = { tables: [], report: () => ({ title: "Mine", page: () => [{ heading: "All", blocks }] }) };
-    const { page } = await open(publishedPage(pipeline, versionOf(pipeline, { warnings: ["A file is empty."], holds: [] })), 390);
+    const { page } = await open(
+      publishedPage(pipeline, versionOf(pipeline, { warnings: ["A file is empty."], holds: [] })),
+      390,
+    );
     expect(await misfits(page)).toEqual([]);
     expect(await page.locator("section").first().innerText()).toContain("A file is empty.");
     expect(await page.locator(".key").last().innerText()).toMatch(/^90% or less.*colour scale is capped/s);

@@ -2,10 +2,9 @@
 import { strFromU8, unzipSync } from "fflate";
 import { beforeAll, expect, test } from "vitest";
 import attendance from "../../pipelines/attendance-weekly.ts";
-import { publishedWorkbook } from "../../src/report/published.ts";
 import { FACT, marked, weekdays } from "../attendance/support.ts";
 import { csv, sessions } from "../support/trust.ts";
-import { inYears, keys, published, taught } from "./support.ts";
+import { inYears, keys, published, publishedWorkbook, taught } from "./support.ts";
 
 const days = weekdays("2026-11-02", "2026-11-13");
 const [own, second, third] = ["own-", "second-", "third-"].map((prefix) => keys(prefix, 6));
@@ -14,21 +13,32 @@ const absent = (mark, sessions) => () => ({ ...marked(mark, days, sessions), [da
 /** The other schools' absences always come to the same total. */
 const trustWhere = (atSecond, atThird) =>
   published({
-    [FACT]: sessions(...taught("KEY-1", own, days, absent("O", 6)), ...taught("KEY-2", second, days, absent("G", atSecond)), ...taught("KEY-3", third, days, absent("G", atThird))),
-    "dim_Organisation.csv": csv("organisationkey,Organisation_Name", ["KEY-1,St Anne’s", "KEY-2,Zelkova", "KEY-3,Zelkova"]),
+    [FACT]: sessions(
+      ...taught("KEY-1", own, days, absent("O", 6)),
+      ...taught("KEY-2", second, days, absent("G", atSecond)),
+      ...taught("KEY-3", third, days, absent("G", atThird)),
+    ),
+    "dim_Organisation.csv": csv("organisationkey,Organisation_Name", [
+      "KEY-1,St Anne’s",
+      "KEY-2,Zelkova",
+      "KEY-3,Zelkova",
+    ]),
     ...inYears({ 7: own, 9: second }),
   });
 
 let trust;
-beforeAll(async () => (trust = await trustWhere(2, 10)));
+beforeAll(async () => (trust = await trustWhere(2, 8)));
 
 async function workbookText(version, params) {
   const parts = unzipSync(await publishedWorkbook(attendance, version, params, { warn() {} }));
-  return Object.values(parts).map((part) => strFromU8(part)).join();
+  return Object.keys(parts)
+    .sort()
+    .map((name) => strFromU8(parts[name]))
+    .join();
 }
 
 test("its bytes do not depend on how any other school did", async () => {
-  const other = await trustWhere(7, 5);
+  const other = await trustWhere(5, 5);
   expect(trust.html({ school: "KEY-1" })).toBe(other.html({ school: "KEY-1" }));
   expect(await workbookText(trust, { school: "KEY-1" })).toBe(await workbookText(other, { school: "KEY-1" }));
   expect(trust.html()).not.toBe(other.html());
@@ -37,7 +47,7 @@ test("its bytes do not depend on how any other school did", async () => {
 test("it has the school's warnings and the trust's totals, and names no other school or pupil", async () => {
   const [html, workbook] = [trust.html({ school: "st anne's" }), await workbookText(trust, { school: "KEY-1" })];
   expect(html).toContain("St Anne’s: 6 sessions with no mark");
-  expect(html).toContain("The whole trust, with 18 enrolments: attendance 68.4%");
+  expect(html).toContain("The whole trust, with 18 enrolments: attendance 71.9%");
   expect(html).not.toMatch(/Zelkova|KEY-[23]|(own|second|third)-\d/);
   expect(workbook).toContain("own-5");
   expect(workbook).not.toMatch(/Zelkova|KEY-[23]|(second|third)-\d/);

@@ -1,9 +1,19 @@
+import { fileURLToPath } from "node:url";
 import { recordsOf } from "rollcall-etl";
+import { vi } from "vitest";
 import attendance from "../../pipelines/attendance-weekly.ts";
 import { answerUnprompted } from "../../src/analysis/questions.ts";
 import { textOf } from "../../src/report/cells.ts";
 import { valuesTable } from "../../src/report/charts/values.ts";
 import { attends, count } from "../attendance/support.ts";
+
+// The page's script and style are found beside the built code, and these tests run the source.
+vi.mock("../../src/project/paths.ts", async (original) => {
+  const { build } = await import("../../bin/build.js");
+  return { ...(await original()), buildDir: fileURLToPath(new URL(".", await build())) };
+});
+
+export const { publishedPage, publishedWorkbook } = await import("../../src/report/published.ts");
 
 /** The keys `prefix0` and on. */
 export const keys = (prefix, many) => Array.from({ length: many }, (_, i) => `${prefix}${i}`);
@@ -29,22 +39,32 @@ function wordsOf(block) {
   return [block.title, block.caption ?? "", ...[columns, ...rows].map((cells) => cells.map(textOf).join(" | "))];
 }
 
-/** What the attendance pipeline would publish for these files, with ways to read it that need no browser. */
-export async function published(files, runParams = {}, earlier) {
-  const { tables, warnings, holds } = await count(files, runParams, earlier);
-  const manifest = {
+/** The result of `compute`, as a report is given a published version. */
+export const versionOf = (pipeline, { tables, warnings, holds }, params = {}) => ({
+  tables,
+  manifest: {
     run: "r",
     publishedAt: "2026-12-20T06:00:00Z",
     isSample: false,
-    params: { today: "2026-12-20", ...runParams },
+    params: { today: "2026-12-20", ...params },
     warnings: [...warnings, ...holds],
     holds,
-    tables: attendance.tables.map(({ table }) => table),
-  };
-  const context = (params) => ({ params, has: () => true, run: { ...manifest, id: "r" } });
+    tables: pipeline.tables.map(({ table }) => table),
+  },
+});
+
+/** What the attendance pipeline would publish for these files, with ways to read it that need no browser. */
+export async function published(files, runParams = {}, earlier) {
+  const { tables, manifest } = versionOf(attendance, await count(files, runParams, earlier), runParams);
+  const context = (params) => ({
+    params,
+    has: (name) => manifest.tables.some((table) => table.name === name),
+    run: { ...manifest, id: "r" },
+  });
   return {
     tables,
     manifest,
+    html: (params) => publishedPage(attendance, { tables, manifest }, params),
     /** The text of each section, by its heading. */
     page(params = {}, ...chosen) {
       const report = attendance.report(tables, context(params));
