@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { InputError } from "../../support/errors.ts";
 import { randomId, runtimeDir } from "../../support/files.ts";
 import { printable } from "../../support/text.ts";
-import { openZip } from "../../support/zip.ts";
+import { type Zip, openZip } from "../../support/zip.ts";
 import type { SourceFile } from "../types.ts";
 import { diskPath } from "./place.ts";
 
@@ -58,8 +58,9 @@ export async function openFile(dataDir: string, file: SourceFile, headBytes = In
 }
 
 async function copyEntry(dataDir: string, file: SourceFile, descriptor: number, limit: number): Promise<void> {
-  const zip = await openZip(diskPath(dataDir, file), file.zip!.path);
+  const { opening, giveBack } = borrowZip(dataDir, file);
   try {
+    const zip = await opening;
     const entry = zip.entries[file.zip!.entry];
     if (entry?.size !== file.size)
       throw new InputError(`${file.zip!.path} changed while it was being read. Run again.`);
@@ -72,6 +73,28 @@ async function copyEntry(dataDir: string, file: SourceFile, descriptor: number, 
       written += piece.length;
     }
   } finally {
-    zip.close();
+    giveBack();
   }
+}
+
+const LINGER_MS = 2000;
+const borrowed = new Map<string, { opening: Promise<Zip>; users: number; closing?: NodeJS.Timeout }>();
+
+/** Opening a zip lists all of it, so it is kept open a moment for the next entry. */
+function borrowZip(dataDir: string, file: SourceFile): { opening: Promise<Zip>; giveBack(): void } {
+  const path = diskPath(dataDir, file);
+  const id = `${file.stamp} ${path}`;
+  const loan = borrowed.get(id) ?? { opening: openZip(path, file.zip!.path), users: 0 };
+  borrowed.set(id, loan);
+  clearTimeout(loan.closing);
+  loan.users++;
+  const close = (): void => {
+    borrowed.delete(id);
+    // A failure to open it has been reported to each borrower.
+    loan.opening.then((zip) => zip.close()).catch(() => {});
+  };
+  const giveBack = (): void => {
+    if (--loan.users === 0) loan.closing = setTimeout(close, LINGER_MS).unref();
+  };
+  return { opening: loan.opening, giveBack };
 }
