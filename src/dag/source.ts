@@ -45,6 +45,8 @@ const columnSpec = z.strictObject({
   spellings: z.record(z.string(), z.instanceof(RegExp)).optional(),
   /** Whether a value means anything to the pipeline. By default, those of `spellings` do. */
   isKnown: aFunction<(value: string) => boolean>().optional(),
+  /** Values that nearly every real file has some of. Without them, known values may be a coincidence. */
+  commonest: names.optional(),
   /** Values that mark a row as no part of the data. It is set aside, and counted. */
   setAside: z.instanceof(RegExp).optional(),
   /** A second column that completes this one's values, where a file has it. */

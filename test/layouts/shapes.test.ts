@@ -310,6 +310,11 @@ test.each([
     register(school, [each((date, half) => `Mon ${date} ${half}`)]),
     /a different day of the week/,
   ],
+  [
+    "one week's dates, month first",
+    register(invent({ monday: "2025-09-08", weeks: 1 }), [over((date) => `09/${date.slice(8)}/2025`), halves]),
+    /could be months or days/,
+  ],
   ["dates with no year", register(school, [over(short), halves]), /dates with no year, such as 22\/09/],
   ["days with no month", register(september, [over(dayOfMonth), halves]), /days of a month that it does not name/],
   [
@@ -374,4 +379,18 @@ test.each([
   ],
 ])("the refusal of a file %s names nobody", async (_, rows) => {
   expect(await refusalOf({ "export.csv": rows })).toMatch(/^(?![^]*Abara)[^]*has no column/);
+});
+
+test("Y and N are not taken for marks under a vague heading, and are warned of under a sure one", async () => {
+  const rows = (heading) =>
+    long(school, `Pupil ID,Date,Session,${heading}`, ({ pupil, date, half }, i) => [
+      pupil.id,
+      date,
+      half,
+      i % 9 ? "Y" : "N",
+    ]);
+  expect(await refusalOf({ "a.csv": rows("Attendance") })).toMatch(/no column Mark \(nearest: Attendance\)/);
+  expect((await read({ "a.csv": rows("Mark") })).warnings).toEqual([
+    expect.stringMatching(/a.csv has no \/ or \\ among its first values of Mark/),
+  ]);
 });

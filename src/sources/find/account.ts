@@ -61,7 +61,12 @@ export function doubtsAbout(table: Table, spec: SourceSpec): string[] {
   const standIns = Object.entries(fit.plan.columns).flatMap(
     ([name, { kind }]) => spec.columns[name]?.standIns?.find((standIn) => standIn.kind === kind)?.warning ?? [],
   );
-  const own = [...ties.map((tie) => `${tie}, so neither was read`), ...(fit.warning ? [fit.warning] : [])];
+  const unusual = (fit.isPlain && isClaimed ? [] : fit.unusual).map(
+    (name) =>
+      `has no ${spec.columns[name].commonest!.join(" or ")} among its first values of ${name}. Check that it is the whole ` +
+      "export, and if it has codes of its own, say what they mean under values: in a mapping file",
+  );
+  const own = [...unusual, ...ties.map((tie) => `${tie}, so neither was read`), ...(fit.warning ? [fit.warning] : [])];
   return [...own.map((sentence) => `${labelOf(table)} ${sentence}.`), ...standIns];
 }
 

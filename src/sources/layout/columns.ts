@@ -4,7 +4,7 @@ import { WEEK_ENDS, WEEK_STARTS } from "./calendar.ts";
 import { type Grid, columnsCalled, hashedStandIns, headingsOf, headingsOfStandIn, letterOf } from "./grid.ts";
 import { constantFor } from "./mapping/rules.ts";
 import type { Rule } from "./mapping/schema.ts";
-import { isCode, recogniser, shareOf } from "./meanings.ts";
+import { hasCommonest, isCode, recogniser, shareOf } from "./meanings.ts";
 import { folderColumns, plainName } from "./names.ts";
 import type { Taken } from "./plan.ts";
 
@@ -43,7 +43,9 @@ export function choicesFor(name: string, grid: Grid, subject: Subject): Choice[]
     firstNamed(name, tiers, grid, path, (sample, at) => !spoken.includes(at) && (accept?.(sample) ?? true));
   const isKnown = recogniser(column, rule.values?.[name]);
   const isEvident = (sample: string[]): boolean =>
-    column.key ? couldBeKeys(sample, grid, spec) : shareOf(sample, isKnown) >= EVIDENCE;
+    column.key
+      ? couldBeKeys(sample, grid, spec)
+      : shareOf(sample, isKnown) >= EVIDENCE && hasCommonest(sample, column, rule.values?.[name]);
   const own = pick([name, ...(column.aliases ?? [])]);
   const vague = own ? undefined : pick(column.vagueAliases ?? [], isEvident);
   const standIns = (isPoor: boolean): (Choice | undefined)[] =>

@@ -28,12 +28,22 @@ export function readHeadingDates(dates: string[], grid: Grid, subject: Subject):
     else if (hasYear(date)) return { days, fault: `is headed by ${date}, which is not a ${order} date` };
     else return { days, fault: `is headed by dates with no year, such as ${date}. ${GIVE_FIRST_DATE}` };
   }
+  if (!dateOrder && !dayFirst && !monthFirst && isOneMonthIfMonthFirst(dates)) {
+    const remedy = "Choose with --param dateOrder=day-first or dateOrder=month-first";
+    return { days, fault: `is headed by ${dates[0]}, ${dates[1]} and so on, which could be months or days. ${remedy}` };
+  }
   const isInferred = order === "month-first" && !dateOrder;
   return {
     days,
     warning: isInferred ? `is headed by month-first dates such as ${monthFirst}, and was read that way` : undefined,
   };
 }
+
+/** As 09/08, 09/09 and 09/10 are, when a spreadsheet with American settings has saved one week. */
+const isOneMonthIfMonthFirst = (dates: string[]): boolean =>
+  dates.length > 2 &&
+  dates.every((date) => orderShown(hasYear(date) ? date : withYear(date, 2000)) === "either") &&
+  new Set(dates.map((date) => parseInt(date, 10))).size === 1;
 
 const GIVE_FIRST_DATE = "Give the first date in the mapping file, as unfold: from";
 

@@ -2,7 +2,7 @@
 import { distance } from "fastest-levenshtein";
 import type { Subject } from "./columns.ts";
 import { type Grid, hashedStandIns, headingsOf, isSurelyHeader, letterOf } from "./grid.ts";
-import { hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
+import { hasCommonest, hasVocabulary, isSign, recogniser, shareOf, unpack } from "./meanings.ts";
 import { plainName } from "./names.ts";
 import { type Recognised, lacking } from "./recognise.ts";
 
@@ -13,7 +13,11 @@ export interface Hints {
   nearest: Record<string, string[]>;
   /** Some unread column is full of what a wide table holds, so this is most likely one that was not understood. */
   hasUnreadValues: boolean;
+  /** The columns that have none of their commonest values. */
+  unusual: string[];
 }
+
+const TELLING_SAMPLE = 10;
 
 export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Subject): Hints {
   const { plan, choices, found } = recognised;
@@ -60,8 +64,15 @@ export function hintsFor(recognised: Recognised, grid: Grid, { spec, rule }: Sub
       .slice(0, 3)
       .map(({ at }) => shown(at));
   };
+  const isUnusual = (name: string): boolean => {
+    const positions =
+      name === plan.wide?.into ? plan.wide.cells.slice(0, 50).map(({ at }) => at) : plan.columns[name]?.at;
+    const sample = spec.columns[name].commonest ? (positions ?? []).flatMap(grid.sample) : [];
+    return sample.length >= TELLING_SAMPLE && !hasCommonest(sample, spec.columns[name], rule.values?.[name]);
+  };
   return {
     unread: free.map(shown),
+    unusual: found.filter(isUnusual),
     hasUnreadValues: ofValues.some((at) => shareOf(grid.sample(at), isSign) > 0.4),
     nearest: Object.fromEntries(lacking(recognised, spec).map((name) => [name, nearestTo(name)])),
   };

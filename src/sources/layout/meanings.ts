@@ -47,6 +47,13 @@ export function recogniser(column: ColumnSpec, replacements?: Replacements): (te
   };
 }
 
+/** Whether a sample has any of the values that a column is usually full of, alone or packed with others. */
+export function hasCommonest(sample: string[], column: ColumnSpec, replacements?: Replacements): boolean {
+  const respell = respeller(column, replacements);
+  const isAmong = (value: string): boolean => sample.some((text) => (respell(text) ?? text).includes(value));
+  return column.commonest?.some(isAmong) ?? true;
+}
+
 /** In either order. A bare five-digit number is more often an id than one of Excel's days. */
 export const looksLikeDate = (text: string): boolean =>
   !/^\d{5}$/.test(text) && (parseDate(text, "day-first") ?? parseDate(text, "month-first")) !== undefined;

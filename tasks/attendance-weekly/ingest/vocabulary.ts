@@ -127,6 +127,8 @@ export const mark = {
   ],
   vagueAliases: names("Code, Attendance, Attendance Status, Status, Reg Code, Absence Code"),
   isKnown: isMark,
+  // P, Y and N are all marks, but not with the meanings that a home-made register gives them.
+  commonest: ["/", "\\"],
   suffix: { aliases: names("Attendance Mark Sub Code, Mark Sub Code, Sub Code"), join: withSubCode },
 } satisfies ColumnSpec;
 
