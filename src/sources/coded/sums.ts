@@ -66,7 +66,7 @@ export function sumCells<Value, Measure extends string>(
   };
 }
 
-/** One position for each group, bin and key that has a cell. `value` is that of one of the grid's values with the key. */
+/** One position for each group, bin and key that has a cell, in that order. `value` is that of one of the grid's values with the key. */
 export type Counted = Record<"group" | "bin" | "value" | "count", Uint32Array>;
 
 /** A group-by on a key of the cells' values too. Cells whose key is null are left out. */
@@ -76,7 +76,12 @@ export function countCells<Value>(
   grouping: Grouping,
 ): Counted {
   const keys = grid.values.map(keyOf);
-  const examples = new Map(keys.flatMap((key, value) => (key === null ? [] : [[key, value] as const])));
+  const examples = new Map(
+    keys
+      .flatMap((key) => key ?? [])
+      .sort()
+      .map((key) => [key, keys.indexOf(key)]),
+  );
   const classAt = new Map([...examples.keys()].map((key, i) => [key, i + 1]));
   const classOf = Int32Array.from([null, ...keys], (key) => (key === null ? 0 : classAt.get(key)!));
   const [classes, binCount, values] = [examples.size + 1, sizeOf(grouping.bins), [0, ...examples.values()]];

@@ -24,7 +24,7 @@ export function absencesOf({ register }: View, labels: Labels): DataFrame {
 export function absencesByReason(view: View, labels: Labels): DataFrame {
   const reasonOf = (session: Session): string | null => {
     const category = categoryOf(session);
-    return category && `${category} ${session.mark ?? ""}`;
+    return category && `${session.mark ?? ""} ${category}`;
   };
   const { group, bin: week, value, count } = countCells(view.register, reasonOf, byGroupAndWeek(view));
   return pl.DataFrame([

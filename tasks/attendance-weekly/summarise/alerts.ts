@@ -3,10 +3,9 @@ import { type DataFrame, findCells, findEnds, frameOf, pl, plural } from "rollca
 import { ALERT_RULES, type AlertName } from "../alert-rules.ts";
 import { isoOf } from "../dates.ts";
 import { type Session, columnOf, dateAt, isAbsent, isPossible, isUnauthorised } from "../sessions.ts";
-import { levelOfYear } from "../year-groups.ts";
 import type { Labels } from "./labels.ts";
 import { lastSchoolWeeks } from "./roll.ts";
-import { type Day, GROUPS, UNKNOWN_GROUP, type View } from "./view.ts";
+import { type Day, GROUPS, type View } from "./view.ts";
 
 const PENALTY_WEEKS = 10;
 const DAYS_TO_SETTLE = 5;
@@ -70,18 +69,17 @@ function testsOf({ register, schoolDays }: View, { asAt, penaltyWeeks, thisYear 
 }
 
 /** Nursery and sixth form are outside the duties. A pupil whose year group is unknown may not be. */
-const isWatched = (group: number): boolean =>
-  group === UNKNOWN_GROUP || (group >= levelOfYear(0) && group <= levelOfYear(11));
+const UNWATCHED = ["N1", "N2", "Y12", "Y13", "Y14"];
 
 function raise(view: View, roll: boolean[], periods: Periods): object[] {
-  const groupOf = (pupil: number): number => view.groupOf(pupil, periods.asAt.year);
+  const groupOf = (pupil: number): string => GROUPS[view.groupOf(pupil, periods.asAt.year)];
   return Object.entries(testsOf(view, periods)).flatMap(([rule, { period, isRaised, says }]) => {
     const { marks, duty } = ALERT_RULES[rule as AlertName];
     const counts = marks
       ? (session: Session) => isAbsent(session) && marks.includes(session.mark ?? "")
       : isUnauthorised;
     const { row, column } = findCells(view.register, counts, (pupil) =>
-      roll[pupil] && isWatched(groupOf(pupil)) ? [period(pupil).map(columnOf) as Period] : [],
+      roll[pupil] && !UNWATCHED.includes(groupOf(pupil)) ? [period(pupil).map(columnOf) as Period] : [],
     );
     const daysOf = roll.map((): number[] => []);
     row.forEach((pupil, i) => daysOf[pupil].push(view.days[dateAt(column[i])].day));
@@ -89,7 +87,7 @@ function raise(view: View, roll: boolean[], periods: Periods): object[] {
       if (days.length === 0 || !isRaised(days)) return [];
       return {
         studentkey: view.pupils[pupil].studentkey,
-        year_group: GROUPS[groupOf(pupil)],
+        year_group: groupOf(pupil),
         rule,
         as_at: periods.asAt.day,
         sessions: days.length,

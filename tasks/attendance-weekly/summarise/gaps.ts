@@ -4,6 +4,7 @@ import { type Finding, type Findings, foundOn } from "../counts.ts";
 import { isoOf } from "../dates.ts";
 import { byColumn, columnOf, dateAt, isCounted, isPossible, isUnmarked } from "../sessions.ts";
 import { fromTo, listOf } from "../wording.ts";
+import { YEAR_GROUPS } from "../year-groups.ts";
 import { GROUPS, UNKNOWN_GROUP, type View, byGroupAndWeek } from "./view.ts";
 
 /** A sentence names this many, the latest first. */
@@ -18,7 +19,8 @@ export const gapsIn = (view: View, clock: Pick<Clock, "isFuture">): Findings => 
 type GroupWeek = { group: number; week: number; amount: string };
 
 function examplesOf({ weeks }: View, found: GroupWeek[]): string {
-  const latestFirst = found.toSorted((a, b) => b.week - a.week || a.group - b.group);
+  const inSchoolOrder = ({ group }: GroupWeek): number => YEAR_GROUPS.indexOf(GROUPS[group]);
+  const latestFirst = found.toSorted((a, b) => b.week - a.week || inSchoolOrder(a) - inSchoolOrder(b));
   const texts = latestFirst.map(
     ({ group, week, amount }) => `${GROUPS[group]} in the week of ${isoOf(weeks[week].week_start)} (${amount})`,
   );

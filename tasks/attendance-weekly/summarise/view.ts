@@ -29,7 +29,8 @@ export interface View {
   groupOf(pupil: number, year: number): number;
 }
 
-export const GROUPS = [...YEAR_GROUPS, UNKNOWN];
+/** In the order that tables are stored in, which spares sorting them. */
+export const GROUPS = [...YEAR_GROUPS, UNKNOWN].sort();
 export const UNKNOWN_GROUP = GROUPS.indexOf(UNKNOWN);
 
 /** Steps the recorded year group to an academic year. A leaver does not move up after leaving. */
@@ -49,7 +50,7 @@ export function viewOf(roster: DataFrame, calendar: DataFrame, validated: Valida
     years.map((year) => {
       // Counting rule 6.
       const level = mode === "recorded" ? pupil.level : levelAtTheTime(pupil, year);
-      return level !== null && level in YEAR_GROUPS ? level : UNKNOWN_GROUP;
+      return GROUPS.indexOf(YEAR_GROUPS[level ?? -1] ?? UNKNOWN);
     }),
   );
   return {
