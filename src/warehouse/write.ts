@@ -86,12 +86,22 @@ function partitionsOf(rows: DataFrame, column: string | undefined): [string | nu
   if (!column) return [[undefined, rows]];
   // An empty table still needs a file, so that readers find its columns.
   if (rows.height === 0) return [[null, rows.drop(column)]];
-  const parts = rows.partitionBy(column, true, true) as DataFrame[];
+  const parts = splitBy(rows, column);
   const firsts = pl.concat(parts.map((part) => part.select(column).head(1))).getColumn(column);
   const order = firsts.argSort(false, true).toArray() as number[];
   return order
     .map((index) => parts[index])
     .map((part) => [part.getColumn(column).head(1).cast(pl.String).get(0) as string | null, part.drop(column)]);
+}
+
+/** Where each value's rows are already together they are sliced, which copies nothing. */
+function splitBy(rows: DataFrame, column: string): DataFrame[] {
+  const at = pl.col("at");
+  const numbered = rows.select(pl.col(column).alias("value")).withRowIndex("at");
+  const spans = numbered.groupBy("value").agg(at.min().alias("from"), at.max().alias("to")).select("from", "to");
+  const slices = spans.rows().map(([from, to]) => rows.slice(from, to - from + 1));
+  const areApart = slices.reduce((sum, { height }) => sum + height, 0) === rows.height;
+  return areApart ? slices : (rows.partitionBy(column, true, true) as DataFrame[]);
 }
 
 async function audit(path: string, written: DataFrame): Promise<void> {
