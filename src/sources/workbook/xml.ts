@@ -1,4 +1,5 @@
 import { StringDecoder } from "node:string_decoder";
+import { SaxesParser } from "saxes";
 import { InputError, firstLineOf } from "../../support/errors.ts";
 import type { Zip, ZipEntry } from "../../support/zip.ts";
 import { limits, mebibytes } from "../limits.ts";
@@ -44,7 +45,7 @@ const withoutPrefix = (name: string): string => name.slice(name.indexOf(":") + 1
 /** The elements of a small part that have one of some names, without their namespaces. */
 export async function elementsOf(part: Part, names: string[]): Promise<Element[]> {
   checkHeld(part.file, "one of its parts", part.entry.size);
-  const parser = new (await import("saxes")).default.SaxesParser();
+  const parser = new SaxesParser();
   const [elements, open]: [Element[], string[]] = [[], []];
   parser.on("opentag", (tag) => {
     const [name, parent] = [withoutPrefix(tag.name), open.at(-1)];
