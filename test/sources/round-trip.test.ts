@@ -1,8 +1,10 @@
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { describeFile } from "../../src/sources/find/place.ts";
+import { readRaw } from "../../src/sources/formats.ts";
 import { openSource } from "../../src/sources/open.ts";
 import { scratch, write } from "../support/cli.ts";
 import { columns, day, read, readFolder, workbook } from "./read.ts";
@@ -157,4 +159,18 @@ test("across chunks and batches, a quoted field stays whole and a late month-fir
   expect(new Set(batches[0].columns.day.values)).toEqual(new Set([day("2024-01-02")]));
   expect(batches.reduce((sum, batch) => sum + batch.rowNumbers.length, 0)).toBe(1_100_801);
   expect(batches.at(-1).rowNumbers.at(-1)).toBe(1_101_602);
+});
+
+test("values that differ in any one byte stay apart, however many there are", async () => {
+  const alike = Array.from({ length: 26 }, (_, length) =>
+    Array.from({ length: length + 1 }, (_, at) => `${"a".repeat(at)}b`.padEnd(length, "a").slice(0, length)),
+  ).flat();
+  const many = Array.from({ length: 70_000 }, (_, i) => `same-${i}-same`);
+  const values = [...alike, ...alike.toReversed(), ...many, ...alike, ...many.slice(-9)];
+  const dataDir = write(scratch(), { "a.csv": `v,n\n${values.map((value) => `${value},1\n`).join("")}` });
+  const reading = { file: "a.csv", path: join(dataDir, "a.csv"), spec: { columns: columns({ v: "text" }) } };
+  const { value: batch } = await readRaw(reading).next();
+  const { codes, asRead } = batch.encoded(batch.columns[0]);
+  expect(Array.from(codes, (code) => asRead[code] ?? "").join()).toBe(values.join());
+  expect(asRead).toHaveLength(new Set(values).size);
 });

@@ -3,13 +3,16 @@ import { randomInt } from "node:crypto";
 import type { Series } from "nodejs-polars";
 import { pl } from "../../support/polars.ts";
 import type { Packed } from "../raw.ts";
-import type { Block, Text } from "./scan.ts";
+import { BLOCK_FIELDS, type Block, type Text } from "./scan.ts";
 
 /** Unknown beforehand, so that no file can be made to put all of its values in one slot. */
 const SEED = randomInt(2 ** 30);
+const GOLDEN = 0x9e3779b1 | 0;
+
+const blockCodes = new Int32Array(BLOCK_FIELDS);
 
 export interface Interned {
-  codes: Int32Array;
+  codes: Uint16Array | Uint32Array;
   rows: number;
   /** The distinct values, each followed by a NUL, which text never holds. */
   bytes: DataView;
@@ -18,26 +21,69 @@ export interface Interned {
   size: number;
   /** An open hash table, of pairs: a value's hash, and its code plus one. */
   slots: Int32Array;
+  /** Pairs of a short value and its code, for those seen lately. */
+  shortCodes: Int32Array;
+  /** The code of the last longer value that started and ended in a certain way. */
+  guesses: Uint16Array;
 }
 
 export const newInterned = (): Interned => ({
-  codes: new Int32Array(),
+  codes: new Uint16Array(),
   rows: 0,
   bytes: new DataView(new ArrayBuffer(256)),
   starts: new Int32Array(32),
   size: 0,
   slots: new Int32Array(128),
+  shortCodes: new Int32Array(512),
+  guesses: new Uint16Array(512),
 });
 
 export const bytesHeld = ({ starts, size }: Interned): number => starts[size];
 
 /** Adds the field at one position of each of a block's rows. */
 export function internFields({ words }: Text, { edges, rows, width }: Block, position: number, column: Interned): void {
-  if (column.rows + rows > column.codes.length) column.codes = grown(column.codes, (column.rows + rows) * 2);
-  const { codes, rows: before } = column;
-  for (let row = 0, edge = position * 2; row < rows; row++, edge += width * 2)
-    codes[before + row] = codeOf(words, edges[edge], edges[edge + 1] - edges[edge], column);
+  for (let row = 0, edge = position * 2; row < rows; row++, edge += width * 2) {
+    const start = edges[edge];
+    const length = edges[edge + 1] - start;
+    blockCodes[row] = length < 4 ? shortCode(words, start, length, column) : longCode(words, start, length, column);
+  }
+  const isTooNarrow = column.size > 2 ** 16 && column.codes instanceof Uint16Array;
+  if (isTooNarrow || column.rows + rows > column.codes.length) {
+    const larger = new (column.size > 2 ** 16 ? Uint32Array : Uint16Array)((column.rows + rows) * 2);
+    larger.set(column.codes.subarray(0, column.rows));
+    column.codes = larger;
+  }
+  column.codes.set(blockCodes.subarray(0, rows), column.rows);
   column.rows += rows;
+}
+
+/** Up to three bytes are their own key. It is inverted, so that an empty field is not taken for an empty slot. */
+function shortCode(words: DataView, start: number, length: number, column: Interned): number {
+  const key = ~(words.getInt32(start, true) & ((1 << (length << 3)) - 1));
+  const { shortCodes } = column;
+  const slot = (Math.imul(key, GOLDEN) >>> 24) << 1;
+  if (shortCodes[slot] !== key) {
+    shortCodes[slot] = key;
+    shortCodes[slot + 1] = codeOf(words, start, length, column);
+  }
+  return shortCodes[slot + 1];
+}
+
+/** Checking a guess costs less than hashing every byte. */
+function longCode(words: DataView, start: number, length: number, column: Interned): number {
+  const { guesses, starts, bytes } = column;
+  const last = words.getInt32(start + length - 4, true);
+  const slot = (Math.imul(mix(words.getInt32(start, true)) ^ last, GOLDEN) >>> 16) & (guesses.length - 1);
+  const guess = guesses[slot];
+  const from = starts[guess];
+  let isRight = guess < column.size && starts[guess + 1] - from === length + 1;
+  let at = 0;
+  // Floats are the widest values that are quick to compare. Without NULs, no two spellings are equal as floats.
+  for (; isRight && at + 8 <= length; at += 8)
+    isRight = bytes.getFloat64(from + at, true) === words.getFloat64(start + at, true);
+  isRight &&= at + 4 >= length || bytes.getInt32(from + at, true) === words.getInt32(start + at, true);
+  if (isRight && bytes.getInt32(from + length - 4, true) === last) return guess;
+  return (guesses[slot] = codeOf(words, start, length, column));
 }
 
 function codeOf(words: DataView, start: number, length: number, column: Interned): number {
@@ -62,7 +108,7 @@ function codeOf(words: DataView, start: number, length: number, column: Interned
 }
 
 function mix(value: number): number {
-  const product = Math.imul(value, 0x9e3779b1 | 0);
+  const product = Math.imul(value, GOLDEN);
   return product ^ (product >>> 15);
 }
 
@@ -79,7 +125,10 @@ function add(words: DataView, start: number, length: number, hash: number, slot:
   column.starts[code + 1] = from + length + 1;
   column.slots[slot] = hash;
   column.slots[slot + 1] = code + 1;
-  if (column.size * 4 > column.slots.length) column.slots = rehashed(column.slots);
+  if (column.size * 4 > column.slots.length) {
+    column.slots = rehashed(column.slots);
+    column.guesses = new Uint16Array(Math.min(2 ** 16, column.slots.length * 4));
+  }
   return code;
 }
 
@@ -105,14 +154,14 @@ function rehashed(slots: Int32Array): Int32Array {
 /** Takes what a column holds, and leaves it empty for the next batch. */
 export function takePacked(column: Interned): Packed {
   const { size, rows } = column;
-  const codes = size <= 2 ** 16 ? new Uint16Array(rows) : new Uint32Array(rows);
-  codes.set(column.codes.subarray(0, rows));
+  const codes = column.codes.slice(0, rows);
   // Only a quoted field can hold a quote, so every pair stands for one.
   const joined = Buffer.from(column.bytes.buffer)
     .toString("utf8", 0, Math.max(0, bytesHeld(column) - 1))
     .replaceAll('""', '"');
   column.rows = column.size = 0;
   column.slots.fill(0);
+  column.shortCodes.fill(0);
   let asRead: (string | null)[] | undefined;
   let distinct: Series | undefined;
   return {

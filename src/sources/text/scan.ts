@@ -7,7 +7,7 @@ const NO_BREAK_SPACE = 0xc2a0;
 const [ONES, HIGH_BITS] = [0x01010101, 0x80808080 | 0];
 
 /** Few enough fields to stay in the processor's cache, with their text, until they have been coded. */
-const BLOCK_FIELDS = 2 ** 14;
+export const BLOCK_FIELDS = 2 ** 14;
 
 export const SPARE_BYTES = 4;
 
