@@ -6,6 +6,8 @@ import { diskPath, mayCutUp } from "./place.ts";
 
 const PART_BYTES = 96 * 2 ** 20;
 const DELIMITED = /\.(csv|tsv|psv|tab|txt)$/i;
+/** Counting lines takes about 8% of the time that reading them does. */
+const SHORTER = 0.92;
 const BATCH_ROWS = 2_200_000;
 
 /** Shares a source out among jobs: a folder's small files go together, and a large file is cut up. */
@@ -43,10 +45,10 @@ async function cutUp(dataDir: string, file: SourceFile): Promise<SourcePart[]> {
   }));
 }
 
-/** Few, because each job has to count the lines before its own. */
+/** Few, and each a little shorter than the last, because a job has to count the lines before its own. */
 function byteRanges(size: number): RowRange[] {
   const count = Math.min(4, availableParallelism(), Math.ceil(size / PART_BYTES));
-  const edge = (index: number): number => Math.round((size * index) / count);
+  const edge = (index: number): number => Math.round(size * ((1 - SHORTER ** index) / (1 - SHORTER ** count)));
   return Array.from({ length: count }, (_, index) => ({ start: edge(index), end: edge(index + 1) }));
 }
 

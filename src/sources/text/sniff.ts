@@ -41,7 +41,10 @@ export function splitHead(chunk: Buffer, spec: SourceSpec): Split | undefined {
   const body = head.slice(skipped.length);
   if (body.trim() === "") return undefined;
 
-  const candidates = (declared ? [declared[1]] : DELIMITERS).map((delimiter) => {
+  // Those that do not occur all give the same table, so one of them is enough to try.
+  const absent = DELIMITERS.find((delimiter) => !body.includes(delimiter));
+  const possible = DELIMITERS.filter((delimiter) => delimiter === absent || body.includes(delimiter));
+  const candidates = (declared ? [declared[1]] : possible).map((delimiter) => {
     const records = parseRecords(body, delimiter, HEAD_ROWS);
     return { skipped, body, delimiter, records, header: findHeader(records.rows, spec) };
   });
