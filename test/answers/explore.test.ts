@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { answerUnprompted } from "../../src/analysis/questions.ts";
 import { filterRows } from "../../src/analysis/steps.ts";
 import { pipelineTables } from "../../src/warehouse/read.ts";
-import { project, write } from "../support/cli.ts";
+import { pathWithoutRedis, project, write } from "../support/cli.ts";
 import { rowsOf } from "../support/duck.ts";
 import { tools } from "../support/redis.ts";
 import { inTerminal } from "../support/terminal.ts";
@@ -15,7 +15,9 @@ const place = project();
 const offered = [];
 beforeAll(async () => {
   for (const pipeline of PIPELINES) {
-    await place.succeed("run", pipeline);
+    // Only the tables matter here, and they come sooner with no queue.
+    const { code, stderr } = await place.start(["run", pipeline], { PATH: pathWithoutRedis() }).ended;
+    expect(code, stderr).toBe(0);
     const { questions } = (await import(`../../pipelines/${pipeline}.ts`)).default;
     const { tables } = pipelineTables(place.warehouse, pipeline);
     offered.push(...questions.map((question) => ({ pipeline, question, tables })));

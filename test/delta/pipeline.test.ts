@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { jobsIn, project } from "../support/cli.ts";
+import { jobsIn, pathWithoutRedis, project } from "../support/cli.ts";
 import { rowsOf } from "../support/duck.ts";
 import { deltaTable, field, metaData, protocol, remove, without } from "./table.ts";
 
@@ -8,7 +8,7 @@ const texts = (names) => Object.fromEntries(names.split(" ").map((name) => [name
 
 test("an export of five Delta tables is read as their logs say, and follows each commit", async () => {
   // Far from UTC, where a date that passed through local time would move.
-  const place = project({}, { TZ: "America/Los_Angeles" });
+  const place = project({}, { TZ: "America/Los_Angeles", PATH: pathWithoutRedis() });
   const open = (name) => deltaTable(join(place.dir, "lake", name));
   async function dimension(name, columns, select) {
     const table = open(name);
