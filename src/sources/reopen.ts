@@ -12,7 +12,7 @@ import type { SourceFile } from "./types.ts";
 
 export interface Reopening {
   /** Names its mirror of an Azure address. */
-  pipeline?: string;
+  pipeline: string;
   dataDir: string;
   mapFile?: string;
   /** The run's. */
@@ -26,7 +26,7 @@ export async function reopenSource(
   sources: Sources,
   name: string,
   extra: Record<string, ColumnSpec>,
-  { pipeline = name, dataDir: given, mapFile, warehouse, warn, ...run }: Reopening,
+  { pipeline, dataDir: given, mapFile, warehouse, warn, ...run }: Reopening,
 ): Promise<Source> {
   if (!Object.hasOwn(sources, name))
     throw new InputError(`There is no source ${name}. ${suggest(name, Object.keys(sources))}`);
