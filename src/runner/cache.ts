@@ -6,6 +6,7 @@ import type { DataFrame } from "nodejs-polars";
 import type { Frames, Output } from "../dag/types.ts";
 import { InputError, hasCode } from "../support/errors.ts";
 import { readScratch, remove } from "../support/files.ts";
+import { releaseFrames } from "../support/memory.ts";
 import { pl } from "../support/polars.ts";
 import type { StoredTable } from "../warehouse/manifest.ts";
 import { hasHash } from "../warehouse/versions.ts";
@@ -74,7 +75,7 @@ export function piecesIn(output: Output, partition: string | undefined): Returne
   }));
 }
 
-export function writeFrames(draft: string, pieces: Returned[]): Piece[] {
+export async function writeFrames(draft: string, pieces: Returned[]): Promise<Piece[]> {
   const descriptor = fs.openSync(join(draft, FRAMES), "w");
   let offset = 0;
   const append = (frame: DataFrame): StoredFrame => {
@@ -97,10 +98,13 @@ export function writeFrames(draft: string, pieces: Returned[]): Piece[] {
     return { offset: start, bytes: offset - start, hash: hash.digest("hex") };
   };
   try {
-    return pieces.map(({ partition, frames }) => ({
-      partition,
-      frames: Object.fromEntries([...frames].map(([name, frame]) => [name, append(frame)])),
-    }));
+    const stored: Piece[] = [];
+    for (const { partition, frames } of pieces) {
+      stored.push({ partition, frames: Object.fromEntries([...frames].map(([name, frame]) => [name, append(frame)])) });
+      // Writing a frame may copy it.
+      await releaseFrames();
+    }
+    return stored;
   } finally {
     fs.closeSync(descriptor);
   }

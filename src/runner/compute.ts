@@ -56,7 +56,7 @@ export async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: 
     : await (await import("./sql-task.ts")).runSqlTask(step.task, args, context, declared);
   const pieces = piecesIn(output, job.partition);
   const parts = await takeParts(step, pieces, draft);
-  result.pieces = writeFrames(draft, pieces);
+  result.pieces = await writeFrames(draft, pieces);
   const checked = runChecks(step.task, output, { params, today: job.today, published: job.published }, result);
   return { ...result, ...checked, parts, isMap: output instanceof Map };
 }

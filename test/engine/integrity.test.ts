@@ -16,9 +16,9 @@ function flipLastByte(path) {
   writeFileSync(path, bytes);
 }
 
-test("a cached frame whose bytes have changed is dropped, not used", () => {
+test("a cached frame whose bytes have changed is dropped, not used", async () => {
   const entry = scratch();
-  const [{ frames }] = writeFrames(entry, piecesIn(frame([{ a: "x", n: 1 }])));
+  const [{ frames }] = await writeFrames(entry, piecesIn(frame([{ a: "x", n: 1 }])));
   expect(readFrame(entry, frames[""], false).height).toBe(1);
   flipLastByte(join(entry, "frames.arrow"));
   expect(() => readFrame(entry, frames[""], false)).toThrow(/was damaged and has been dropped/);
