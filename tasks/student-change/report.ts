@@ -37,7 +37,10 @@ export function report(tables: Tables): Report {
         ),
       ];
       const series = subjects
-        .map(([name, rows]) => ({ name, values: rows.map((row) => row.students) }))
+        .map(([name, rows]) => ({
+          name,
+          values: years.map((year) => rows.find((row) => row.academic_year === year)?.students ?? null),
+        }))
         .filter(({ values }) => values.some((value) => value !== null))
         .sort((a, b) => (b.values.at(-1) ?? 0) - (a.values.at(-1) ?? 0));
       const blocks: Block[] = [

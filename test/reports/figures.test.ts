@@ -1,5 +1,6 @@
 // What the attendance report says, and what it must not.
 import { expect, test } from "vitest";
+import { plainly } from "../../tasks/attendance-weekly/report/plain-words.ts";
 import { FACT, marked, weekdays } from "../attendance/support.ts";
 import { csv, sessions } from "../support/trust.ts";
 import { inYears, keys, published, taught } from "./support.ts";
@@ -123,4 +124,13 @@ test("tables from before the alerts still make a report, which says what it lack
   expect(page()["The state of the data"]).toMatch(/The week of 2 November 2026: Alder.*these are missing: alerts/s);
   expect(page()["At a glance"]).toContain("Attendance: 100.0%");
   await expect(sheets()).rejects.toThrow("Run the pipeline again");
+});
+
+test("warnings speak of the export in plain words, and leave paths alone", () => {
+  expect(plainly("dim_Student has 1 row with a fault. In dim_Student.csv, and dim_Date/part-0.csv.")).toBe(
+    "The export’s list of pupils has 1 row with a fault. In dim_Student.csv, and dim_Date/part-0.csv.",
+  );
+  expect(plainly("Ash: 1 pupil not in dim_StudentExtended.")).toBe(
+    "Ash: 1 pupil not in the export’s table of pupil details.",
+  );
 });

@@ -68,3 +68,15 @@ test.each([
 ])("%j is refused", (params, message) => {
   expect(() => trust.html(params)).toThrow(message);
 });
+
+test("a pupil's key that has slipped into the school column does not become a school", async () => {
+  const { html, page } = await published([...taught("A", own, days), "own-1,Ada,2026-11-02,,/"]);
+  expect(html()).not.toContain("own-1");
+  expect(page()["The state of the data"]).toContain("No marks that count: 1 school key with no name.");
+});
+
+test("a school that is left alone is not told of the one that has gone", async () => {
+  const { html } = await published(taught("KEY-1", own, days), {}, trust);
+  expect(html()).toContain("Zelkova: gone from the export");
+  expect(html({ school: "KEY-1" })).not.toContain("Zelkova");
+});

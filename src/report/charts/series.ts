@@ -103,12 +103,12 @@ export function linesOrBars(chart: SeriesChart, room: Room): Drawing {
   };
 }
 
-/** Left alone, the axis for a flat line at 100% would run to 150%. */
+/** Left alone, the axis would make a crisis of half a point, and run to 150% for a flat line at 100%. */
 function percentageBounds({ series, unit }: SeriesChart): { min?: number; max?: number } {
   const values = known(series.flatMap((each) => each.values));
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  if (unit !== "%" || high > 100 || low < 0 || low !== high) return {};
-  return { min: Math.max(0, Math.floor(low) - 4), max: Math.min(100, Math.ceil(high) + 4) };
+  if (unit !== "%" || high > 100 || low < 0 || high - low >= 2) return {};
+  return { min: Math.max(0, Math.floor(low) - 1), max: Math.min(100, Math.ceil(high) + 1) };
 }
 
 export function spread({ points, unit }: ChartOf<"spread">, room: Room): Drawing {

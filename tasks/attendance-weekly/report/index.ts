@@ -29,10 +29,10 @@ const FIGURES = [
 ];
 
 export function report(tables: Tables, context: ReportContext<ReportParams>): Report {
-  const { school, names } = context.params;
-  if (names) throw new InputError("The HTML report holds no pupil's name. For the workbook, add --out FILE.xlsx.");
+  if (context.params.names)
+    throw new InputError("The HTML report holds no pupil's name. For the workbook, add --out FILE.xlsx.");
   const trust = readTrust(tables, context);
-  const only = trust.chosen(school);
+  const { only } = trust;
   const years = trust.yearsOf(only);
   const year = { label: "Academic year", name: "year", options: years.length > 0 ? years : ["None"] };
   // Each page has those that are about its own school.

@@ -1,4 +1,4 @@
-import { InputError, type Tables, groupRows, recordsOf } from "rollcall-etl";
+import { InputError, type Tables, groupRows, isAmong, pl, recordsOf } from "rollcall-etl";
 
 export interface School {
   key: string;
@@ -15,9 +15,13 @@ export const isNameless = ({ name }: School): boolean => name === "school";
 
 export const byName = new Intl.Collator("en-GB", { numeric: true }).compare;
 
-/** Every school with a row in the source, even if none could be counted. */
+/** Every school with a name or a counted row. Any other key may be from a shifted row, and so could be a pupil's. */
 export function schoolsOf(tables: Tables): School[] {
-  const named = tables("attendance_quality").select("organisationkey", "organisation_name").unique();
+  const isCounted = isAmong("check_name", ["counted"]).and(pl.col("count").gt(0));
+  const named = tables("attendance_quality")
+    .filter(pl.col("organisation_name").isNotNull().or(isCounted))
+    .select("organisationkey", "organisation_name")
+    .unique();
   const schools = recordsOf<Named>(named.dropNulls("organisationkey")).map((row) => ({
     key: row.organisationkey,
     name: row.organisation_name ?? row.organisationkey,

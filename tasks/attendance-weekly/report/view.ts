@@ -2,6 +2,7 @@
 import { type ReportContext, type Tables, distinct, groupRows, plural } from "rollcall-etl";
 import { academicYearLabel } from "../../shared/years.ts";
 import { dayOf } from "../dates.ts";
+import type { ReportParams } from "./params.ts";
 import { attending, everyone, isShowable } from "./rates.ts";
 import { type Group, type OfSchool, type Rows, type Totals, type Week, narrow, readRows } from "./rows.ts";
 import { type School, findSchool, schoolsOf } from "./schools.ts";
@@ -12,7 +13,7 @@ export type Publication = Pick<ReportContext, "has" | "run">;
 export interface View extends Publication {
   schools: School[];
   nameOf(row: OfSchool): string;
-  /** Whether there are other schools, of which the view holds nothing but `trust`. */
+  /** Whether there may be other schools, of which the view holds nothing but `trust`. */
   isPart: boolean;
   /** Those of the run's warnings that the view may show. */
   warnings: string[];
@@ -30,19 +31,22 @@ export interface View extends Publication {
 export interface Trust {
   schools: School[];
   /** The school that was asked for, or else the only one that there is. */
-  chosen(typed: string | undefined): School | undefined;
+  only?: School;
   /** Those with a possible session, latest first. */
   yearsOf(school?: School): string[];
   viewOf(school: School | undefined, year: string | undefined): View;
 }
 
-export function readTrust(tables: Tables, { has, run }: Publication): Trust {
+export function readTrust(tables: Tables, { has, run, params }: ReportContext<ReportParams>): Trust {
   const rows = readRows(tables, has);
   const schools = schoolsOf(tables);
   const labels = new Map(schools.map(({ key, label }) => [key, label]));
+  // A school that was asked for is kept apart even if it is alone, since a warning may be of one that has gone.
+  const isAlone = schools.length === 1 && params.school === undefined;
+  const only = params.school !== undefined ? findSchool(schools, params.school) : isAlone ? schools[0] : undefined;
   const own = new Map<School, Rows>();
   const rowsOf = (school?: School): Rows => {
-    if (!school || schools.length === 1) return rows;
+    if (!school || isAlone) return rows;
     if (!own.has(school))
       own.set(
         school,
@@ -59,7 +63,7 @@ export function readTrust(tables: Tables, { has, run }: Publication): Trust {
     const [now, before] = [year, yearBefore].map((wanted) =>
       narrow(all, (row) => (row.academic_year ?? wanted) === wanted),
     );
-    const isPart = school !== undefined && schools.length > 1;
+    const isPart = school !== undefined && !isAlone;
     const groups = groupsByYear.get(year) ?? [];
     return {
       has,
@@ -82,9 +86,7 @@ export function readTrust(tables: Tables, { has, run }: Publication): Trust {
     distinct(rowsOf(school).weeks, (week) => week.academic_year)
       .sort()
       .reverse();
-  const chosen = (typed?: string): School | undefined =>
-    typed !== undefined ? findSchool(schools, typed) : schools.length === 1 ? schools[0] : undefined;
-  return { schools, chosen, yearsOf, viewOf };
+  return { schools, only, yearsOf, viewOf };
 }
 
 /** A warning that starts with a school's name and a colon names no other school. Any other warning may. */

@@ -1,8 +1,9 @@
 // What the figures stand on. It comes first, in the report and in the workbook's notes.
-import { type Block, type Section, groupRows, plural } from "rollcall-etl";
+import { type Block, type Section, distinct, groupRows, plural } from "rollcall-etl";
 import { type CheckName, GAP_CHECKS } from "../../counts.ts";
 import { dayOf } from "../../dates.ts";
 import { longDate } from "../dates.ts";
+import { plainly } from "../plain-words.ts";
 import type { Quality } from "../rows.ts";
 import { isNameless } from "../schools.ts";
 import { type View, bySchool, listOf, mondaysOf } from "../view.ts";
@@ -28,6 +29,10 @@ export function lastMarks(view: View): string[] {
       day === -Infinity ? "No marks that count" : `${view.has("dim_school") ? "" : "The week of "}${longDate(day)}`;
     return view.schools.every(isNameless) ? `${when}.` : `${when}: ${listOf(schools.map(({ label }) => label))}.`;
   });
+  const strays = distinct(view.all.quality, (row) => row.organisationkey).filter(
+    (stray) => stray !== null && !view.schools.some(({ key }) => key === stray),
+  );
+  if (strays.length > 0) notes.push(`No marks that count: ${plural(strays.length, "school key")} with no name.`);
   const { params, publishedAt, isSample } = view.run;
   const age = dayOf(String(params.today ?? publishedAt.slice(0, 10))) - groups[0]?.[0];
   return age > STALE_DAYS && age < Infinity && !isSample
@@ -37,18 +42,6 @@ export function lastMarks(view: View): string[] {
 
 /** Besides gaps, the findings that could change what a reader does. */
 const SERIOUS: CheckName[] = [...GAP_CHECKS, "alerts_not_judged", "in_the_future"];
-
-/** A head has never seen the export's tables. */
-const PLAIN_WORDS = {
-  dim_StudentExtended: "the export’s pupil details",
-  dim_Student: "the export’s list of pupils",
-  dim_Organisation: "the export’s list of schools",
-  dim_Date: "the export’s calendar",
-  "dimension row": "record",
-};
-
-const plainly = (warning: string): string =>
-  Object.entries(PLAIN_WORDS).reduce((text, [term, words]) => text.replaceAll(term, words), warning);
 
 /** Losses and gaps in the registers, and then the rest. */
 export function warningsOf(view: View): Record<"serious" | "other", string[]> {
@@ -61,7 +54,7 @@ export function warningsOf(view: View): Record<"serious" | "other", string[]> {
   const other = [...new Set([...warnings, ...details(() => isPart)])].filter((warning) => !serious.has(warning));
   const unusable = (countOf(view, "quarantined") ?? 0) - (countOf(view, "in_the_future") ?? 0);
   if (unusable > 0) other.unshift(`Left out of every figure: ${plural(unusable, "mark")} that could not be used.`);
-  return { serious: [...serious], other: isPart ? other.map(plainly) : other };
+  return { serious: [...serious], other: other.map(plainly) };
 }
 
 const NEWER_TABLES = {

@@ -12,8 +12,7 @@ export async function workbook(tables: Tables, context: WorkbookContext<ReportPa
       "These tables are from an earlier Rollcall, and have no alerts. Run the pipeline again first.",
     );
   const trust = readTrust(tables, context);
-  const school = trust.chosen(context.params.school);
-  const view = trust.viewOf(school, trust.yearsOf(school)[0]);
+  const view = trust.viewOf(trust.only, trust.yearsOf(trust.only)[0]);
   for (const sentence of alertsNotJudged(view.all.standings, view.nameOf)) context.warn(sentence);
   return [summary(view), ...(await pupilSheets(view, tables, context)), weekly(view), notes(view)];
 }
