@@ -1,4 +1,14 @@
-import { type Report, type Tables, groupRows, qualitySection, rankedBars, recordsOf, total, whole } from "rollcall-etl";
+import {
+  type Chart,
+  type Report,
+  type Tables,
+  groupRows,
+  qualitySection,
+  rankedBars,
+  recordsOf,
+  total,
+  whole,
+} from "rollcall-etl";
 
 type District = { year: number; outcode: string; count: number; mean: number; median: number };
 
@@ -14,6 +24,17 @@ export function report(tables: Tables): Report {
     ([a], [b]) => a - b,
   );
   const labels = years.map(([year]) => String(year));
+  // A year with no sales in the files is a gap, so that 1995 is not drawn next to 2022.
+  const [byYear, first] = [new Map(years), years[0]?.[0]];
+  const span = Array.from({ length: years.length && years.at(-1)![0] - first + 1 }, (_, i) => first + i);
+  const yearly = (
+    name: string,
+    valueOf: (districts: District[]) => number,
+  ): Pick<Extract<Chart, { labels: string[] }>, "labelHeading" | "labels" | "series"> => ({
+    labelHeading: "Year",
+    labels: span.map(String),
+    series: [{ name, values: span.map((year) => (byYear.has(year) ? valueOf(byYear.get(year)!) : null)) }],
+  });
   const quality = qualitySection(tables("price_quality"));
   if (years.length === 0) return { title: "House prices", page: () => [quality] };
   return {
@@ -44,16 +65,12 @@ export function report(tables: Tables): Report {
               title: "Mean price",
               caption: "Not adjusted for inflation.",
               unit: "£",
-              labelHeading: "Year",
-              labels,
-              series: [{ name: "Mean price", values: years.map(([, all]) => meanPrice(all)) }],
+              ...yearly("Mean price", meanPrice),
             },
             {
               kind: "bar",
               title: "Sales",
-              labelHeading: "Year",
-              labels,
-              series: [{ name: "Sales", values: years.map(([, all]) => salesIn(all)) }],
+              ...yearly("Sales", salesIn),
             },
           ],
         },

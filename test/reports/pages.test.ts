@@ -150,6 +150,7 @@ describe.runIf(tools.chromium)("in a browser", () => {
       390,
     );
     expect(await misfits(page)).toEqual([]);
+    expect(await page.getByRole("img", { name: "Columns" }).textContent()).toMatch(/Llanfair.*School.*St Mary/);
     expect(await page.locator("section").first().innerText()).toContain("A file is empty.");
     expect(await page.locator(".key").last().innerText()).toMatch(/^90% or less.*colour scale is capped/s);
     await page.getByRole("img", { name: "Bars" }).hover({ position: { x: 200, y: 25 } });

@@ -23,9 +23,12 @@ export const INK = "#39444f";
 export const widest = (texts: string[], { measure }: Room): number =>
   Math.ceil(texts.reduce((most, text) => Math.max(most, measure(text)), 0));
 
+/** Each keeps the space or hyphen that follows it. A year such as 2024-25 is one word. */
+const wordsOf = (text: string): string[] => text.split(/(?<= |\p{L}-)/u);
+
 /** Breaks between words where it can, and inside one where it must. */
 export function wrap(text: string, width: number, { measure }: Room): string[] {
-  const pieces = text.split(/(?<= )/).flatMap((word) => (measure(word.trimEnd()) > width ? [...word] : [word]));
+  const pieces = wordsOf(text).flatMap((word) => (measure(word.trimEnd()) > width ? [...word] : [word]));
   const lines = [""];
   for (const piece of pieces) {
     if (lines.at(-1) && measure((lines.at(-1) + piece).trimEnd()) > width) lines.push(piece);
@@ -49,11 +52,11 @@ const categories = (data: string[], axisLabel: object): Axis => ({
   axisLabel: { color: INK, lineHeight: LINE_HEIGHT, ...axisLabel },
 });
 
-/** Every label is shown if each has room for its longest word. Otherwise they are thinned evenly, as dates can be. */
+/** A few labels are all shown. More are thinned evenly, as dates can be, unless each has room for its longest word. */
 export function bottomAxis(labels: string[], plotWidth: number, room: Room): { axis: Axis; height: number } {
   const each = plotWidth / Math.max(1, labels.length) - 6;
-  const words = labels.flatMap((label) => label.split(" "));
-  const isShownWhole = labels.length <= 12 && widest(words, room) <= each;
+  const words = labels.flatMap(wordsOf).map((word) => word.trim());
+  const isShownWhole = labels.length <= 4 || (labels.length <= 12 && widest(words, room) <= each);
   const width = isShownWhole ? each : Math.min(widest(labels, room), plotWidth / 3);
   const lines = labels.map((label) => wrap(label, width, room));
   const interval = isShownWhole ? 0 : Math.ceil((width + 14) / (each + 6)) - 1;
