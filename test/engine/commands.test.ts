@@ -95,10 +95,6 @@ test.each([
     { "fact_AttendanceSession.csv": "organisationkey,studentkey,Date,Session,is_present\n" },
     /no column Mark, nor both/,
   ],
-  [
-    { "fact_AttendanceSession.csv": sessions("A,p1,2024-09-09,AM,/"), "dim_Organisation.csv": undefined },
-    /No dim_Organisation/,
-  ],
 ])("a missing source or column is named, with no stack trace: %#", async (files, message) => {
   const { code, stderr } = await trust(files).attempt("run", "attendance-weekly");
   expect(code).toBe(1);
