@@ -1,5 +1,6 @@
-import { type DataFrame, type Expr, type Source, frameOf, pl, stack } from "rollcall-etl";
-import { type Rule, sift } from "../shared/sift.ts";
+import { type Batch, type DataFrame, type Expr, type Source, frameOf, pl, seriesOf, stack } from "rollcall-etl";
+import { type Rule, hasRejects, judge, separate } from "../shared/sift.ts";
+import { sales } from "./source.ts";
 
 /** Every record of a sale lands in the same bucket, so repeats and updates can be settled a bucket at a time. */
 const BUCKETS = 16;
@@ -77,13 +78,17 @@ const compact = [
   status.eq(pl.lit("C")).fillNull(false).alias("isChange"),
 ];
 
+const noText = (): DataFrame => pl.DataFrame(Object.keys(sales.columns).map((name) => seriesOf(name, "text", [])));
+
 /** Each file's records, in order and as small numbers. `files` says how many of them in turn came from which file. */
 export async function ingestSales(source: Source): Promise<Map<string, Bucket>> {
   const buckets = new Map<string, { records: DataFrame[]; quarantine: DataFrame[]; files: FileRun[] }>();
-  for await (const { rows, asRead, found } of source.batches()) {
-    if (rows.height === 0) continue;
+  // A function of its own, so that nothing of one batch is still held while the next is read.
+  function add(batch: Batch): void {
+    const { rows, found } = batch;
     const file = rows.getColumn("source_file").get(0) as string;
-    const sifted = sift({ rows: tidied(rows), asRead, found }, RULES);
+    const judged = judge({ rows: tidied(rows), found }, RULES);
+    const sifted = separate(judged, hasRejects(judged) ? batch.asRead : noText());
     const records = sifted.rows.select(...compact);
     const hasUpdates = records.filter(pl.col("isDeletion").or(pl.col("isChange"))).height > 0;
     const parts = records.height > 0 ? (records.partitionBy("bucket", true, true) as DataFrame[]) : [records];
@@ -98,6 +103,7 @@ export async function ingestSales(source: Source): Promise<Map<string, Bucket>> 
       bucket.files.push({ file, records: part.height, read: index === 0 ? rows.height : 0, hasUpdates });
     }
   }
+  for await (const batch of source.batches()) if (batch.rows.height > 0) add(batch);
   const types = { file: "text", records: "integer", read: "integer", hasUpdates: "flag" } as const;
   return new Map(
     [...buckets].map(([key, { records, quarantine, files }]) => [
