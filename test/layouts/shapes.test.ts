@@ -48,6 +48,7 @@ describe("a row for each session", () => {
     " admission no. ,session date,Session Name,Code",
     "ID,Day,Time of day,Attendance",
     "Pupil,Register Date,Half-day,Register Mark",
+    "Learner ID,Reg Date,Reg Session,Statutory Mark",
   ])("is known by %s", (header) => expectSchool(long(school, header)));
 
   test("may spell its sessions in words", async () => {

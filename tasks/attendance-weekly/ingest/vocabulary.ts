@@ -12,6 +12,8 @@ const PUPIL = names("Pupil, Student, Learner, Child");
 const SCHOOL = names("School, Academy, Establishment, Organisation, Organization");
 const NUMBER = names("ID, Number, No, Num, Ref, Reference, Code, Key, Identifier");
 
+const REGISTER = names("Attendance, Att, Register, Registration, Reg, Roll Call, Roll, Session");
+
 const SURNAMES = [
   ...names("Surname, Last Name, Family Name"),
   ...each([...PUPIL, "Legal", "Preferred"], ["Surname", "Last Name"]),
@@ -87,7 +89,7 @@ export const sessionDate = {
     ],
     names("Date Time, Calendar Date"),
   ],
-  vagueAliases: ["Day"],
+  vagueAliases: ["Day", ...each([...REGISTER, "School"], ["Date", "Day"]), ...each(["Date of"], [...REGISTER, "Mark"])],
 } satisfies ColumnSpec;
 
 const half = (words: string): RegExp => {
@@ -101,7 +103,12 @@ export const session = {
     names("AM/PM, AM or PM, Session Name, Attendance Session, Session Type, Session (AM/PM), Half Day, Calendar Name"),
     names("Period, Period Name, Period Display Name, Attendance Period"),
   ],
-  vagueAliases: names("Registration, Roll Call, Time of Day, Time, Slot, Half, Sess"),
+  vagueAliases: [
+    ...names(
+      "Registration, Roll Call, Time of Day, Time, Slot, Half, Sess, Register, Reg, Part of Day, Morning/Afternoon",
+    ),
+    ...each([...REGISTER, "School", "Day", "AM/PM"], names("Session, Period, Type, Time, Part")),
+  ],
   spellings: { AM: half("a\\.?m\\.?|morning"), PM: half("p\\.?m\\.?|afternoon") },
   // A bare number could be a lesson or a session, so it is neither.
   setAside: /^((p|pd|per|period|l|lesson)[ .:_-]*\d{1,2}[a-z]?|[\dab]?(mon|tue|wed|thu|fri)[a-z]*:\d{1,2}|lesson)$/i,
@@ -125,7 +132,13 @@ export const mark = {
       "Marks",
     ],
   ],
-  vagueAliases: names("Code, Attendance, Attendance Status, Status, Reg Code, Absence Code"),
+  vagueAliases: [
+    ...names("Code, Attendance, Attendance Status, Status, Symbol"),
+    ...each(
+      [...REGISTER, ...names("Statutory, DfE, National, Official, Absence, Mark")],
+      names("Mark, Code, Symbol, Value"),
+    ),
+  ],
   isKnown: isMark,
   // P, Y and N are all marks, but not with the meanings that a home-made register gives them.
   commonest: ["/", "\\"],
