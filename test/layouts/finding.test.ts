@@ -94,7 +94,7 @@ describe("--data", () => {
   });
 
   test("says so when there is nothing at it", async () => {
-    expect(await refusalOf({}, { data: "marks.csv" })).toMatch(/marks.csv \(there is no such folder or file\)/);
+    expect(await refusalOf({}, { data: "marks.csv" })).toMatch(/marks.csv \(it is not there\)/);
   });
 });
 

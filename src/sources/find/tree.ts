@@ -39,8 +39,10 @@ function readFolder(folder: string): string[] {
   try {
     entries = readdirSync(folder).sort();
   } catch (error) {
-    const cause = hasCode(error, "ENOENT", "ENOTDIR") ? "there is no such folder or file" : messageOf(error);
-    throw new InputError(`Cannot open ${folder} (${cause}). Give a readable folder, file or zip as --data.`);
+    const cause = hasCode(error, "ENOENT", "ENOTDIR") ? "it is not there" : messageOf(error);
+    throw new InputError(
+      `Cannot open the folder or file ${folder} (${cause}). Give a readable folder, file or zip as --data.`,
+    );
   }
   if (entries.includes("_temporary")) {
     throw new InputError(`${folder} holds _temporary, so Spark has not finished writing it. Run again when it has.`);
