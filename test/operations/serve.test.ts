@@ -6,7 +6,7 @@ import { markServed } from "../../src/queue/slots.ts";
 import { troubles } from "../../src/queue/troubles.ts";
 import { acquireLease } from "../../src/support/lease.ts";
 import { homeOf } from "../../src/warehouse/layout.ts";
-import { scratch, until } from "../support/cli.ts";
+import { scratch } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
 import { tools } from "../support/redis.ts";
 import { LONG_AGO, serve, storeSchedule, webhook } from "./support.ts";
@@ -57,15 +57,5 @@ describe.runIf(tools.redisServer)("serve", () => {
     expect(await server.health()).toEqual({ status: 200, ok: true, problems: [] });
     expect((await server.stop()).code).toBe(0);
     await place.expectNoProcesses();
-  });
-
-  test("tells of a run that fails before it can tell for itself", async () => {
-    const [place, hook] = [gated(), await webhook()];
-    storeSchedule(place, { addedAt: LONG_AGO, ref: { file: join(place.dir, "moved.ts") } });
-    const server = await serve(place, "--webhook", hook.url);
-    await until(() => hook.posts.length === 2);
-    await server.stop();
-    expect(hook.posts.slice(1)).toMatchObject([{ event: "failed", errors: [expect.stringContaining("moved.ts")] }]);
-    expect(troubles(place.warehouse)).toMatchObject([{ event: "failed" }]);
   });
 });

@@ -1,9 +1,8 @@
-import { appendFileSync, mkdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, renameSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { waitForSources } from "../../src/sources/find/settling.ts";
 import { scratch, until, write } from "../support/cli.ts";
-import { gated } from "../support/gated.ts";
 
 const ANY = { rows: { columns: {} } };
 const NAMED = { marks: { name: "fact_Marks", columns: {} } };
@@ -110,16 +109,4 @@ describe.concurrent("no reason to wait:", () => {
     utimesSync(join(dir, ".b.csv.Xk3a9Q"), new Date("2020-01-01"), new Date("2020-01-01"));
     expect((await wait(dir).settled).warnings).toEqual([expect.stringMatching(/^.b.csv.Xk3a9Q was left by a copy/)]);
   });
-});
-
-test("a run publishes no school until a copy has brought them all", async () => {
-  const place = gated();
-  const data = join(place.dir, "data/gated");
-  renameSync(join(data, "b/rows.csv"), join(data, "b/.rows.csv.Xk3a9Q"));
-  rmSync(join(data, "c"), { recursive: true });
-  const run = place.start(["run", "gated", "--wait", "100"]);
-  await run.says(/Waiting up to 100 s .* b\/.rows.csv.Xk3a9Q is an unfinished copy/);
-  place.edition(1);
-  rmSync(join(data, "b/.rows.csv.Xk3a9Q"));
-  expect([(await run.ended).code, await place.published()]).toEqual([0, 1]);
 });

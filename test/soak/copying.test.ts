@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratch, until, write } from "../support/cli.ts";
@@ -23,3 +23,15 @@ test.for(["", "--inplace", "--delay-updates"])(
     expect([await place.published(), await copying]).toEqual([2, [0, null]]);
   },
 );
+
+test("a run publishes no school until a copy has brought them all", async () => {
+  const place = gated();
+  const data = join(place.dir, "data/gated");
+  renameSync(join(data, "b/rows.csv"), join(data, "b/.rows.csv.Xk3a9Q"));
+  rmSync(join(data, "c"), { recursive: true });
+  const run = place.start(["run", "gated", "--wait", "100"]);
+  await run.says(/Waiting up to 100 s .* b\/.rows.csv.Xk3a9Q is an unfinished copy/);
+  place.edition(1);
+  rmSync(join(data, "b/.rows.csv.Xk3a9Q"));
+  expect([(await run.ended).code, await place.published()]).toEqual([0, 1]);
+});

@@ -4,6 +4,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { markServed } from "../../src/queue/slots.ts";
+import { troubles } from "../../src/queue/troubles.ts";
 import { LONG_AGO, YEARLY, serve, storeSchedule, storedSchedule, webhook } from "../operations/support.ts";
 import { processesOf, signal, until } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
@@ -147,5 +148,15 @@ describe.runIf(tools.redisServer)("serve", () => {
     storeSchedule(place, { addedAt: LONG_AGO, webhook: hook.url });
     for (let starts = 0; starts < 2; starts++) expect((await place.attempt("serve", "--port", "0")).code).toBe(1);
     expect(hook.posts).toMatchObject([{ event: "overdue", text: expect.stringContaining("Cannot reach Redis") }]);
+  });
+
+  test("tells of a run that fails before it can tell for itself", async () => {
+    const [place, hook] = [gated(), await webhook()];
+    storeSchedule(place, { addedAt: LONG_AGO, ref: { file: join(place.dir, "moved.ts") } });
+    const server = await serve(place, "--webhook", hook.url);
+    await until(() => hook.posts.length === 2);
+    await server.stop();
+    expect(hook.posts.slice(1)).toMatchObject([{ event: "failed", errors: [expect.stringContaining("moved.ts")] }]);
+    expect(troubles(place.warehouse)).toMatchObject([{ event: "failed" }]);
   });
 });
