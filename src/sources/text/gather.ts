@@ -24,8 +24,7 @@ export interface Gatherer {
 /** For a reader that `wantsFrames`, the first batch is a short trial. */
 export function gatherer(located: Located[], width: number, wantsFrames = false): Gatherer {
   const positions = [...new Set(located.flatMap((column) => ("index" in column ? [column.index] : [])))];
-  // Codes are small, and every batch has to interpret its distinct values afresh.
-  const most = Math.min(BATCH_ROWS, Math.ceil(BATCH_FIELDS / positions.length)) * (wantsFrames ? 1 : 2);
+  const most = Math.min(BATCH_ROWS, Math.ceil(BATCH_FIELDS / positions.length));
   let lines: Int32Array = new Int32Array();
   let columns = positions.filter((index) => index < width).map((index) => [index, newInterned()] as const);
   let relay = newRelay([]);

@@ -2,6 +2,7 @@
 import { randomInt } from "node:crypto";
 import type { Series } from "nodejs-polars";
 import { pl } from "../../support/polars.ts";
+import { type Codes, newCodes } from "../coded/field.ts";
 import type { Packed } from "../raw.ts";
 import { BLOCK_FIELDS, type Block, type Text } from "./scan.ts";
 
@@ -12,7 +13,7 @@ const GOLDEN = 0x9e3779b1 | 0;
 const blockCodes = new Int32Array(BLOCK_FIELDS);
 
 export interface Interned {
-  codes: Uint16Array | Uint32Array;
+  codes: Codes;
   rows: number;
   /** The distinct values, each followed by a NUL, which text never holds. */
   bytes: DataView;
@@ -28,7 +29,7 @@ export interface Interned {
 }
 
 export const newInterned = (): Interned => ({
-  codes: new Uint16Array(),
+  codes: new Uint8Array(),
   rows: 0,
   bytes: new DataView(new ArrayBuffer(256)),
   starts: new Int32Array(32),
@@ -47,9 +48,8 @@ export function internFields({ words }: Text, { edges, rows, width }: Block, pos
     const length = edges[edge + 1] - start;
     blockCodes[row] = length < 4 ? shortCode(words, start, length, column) : longCode(words, start, length, column);
   }
-  const isTooNarrow = column.size > 2 ** 16 && column.codes instanceof Uint16Array;
-  if (isTooNarrow || column.rows + rows > column.codes.length) {
-    const larger = new (column.size > 2 ** 16 ? Uint32Array : Uint16Array)((column.rows + rows) * 2);
+  if (column.size > 256 ** column.codes.BYTES_PER_ELEMENT || column.rows + rows > column.codes.length) {
+    const larger = newCodes(Math.max(column.codes.length, (column.rows + rows) * 2), column.size);
     larger.set(column.codes.subarray(0, column.rows));
     column.codes = larger;
   }
