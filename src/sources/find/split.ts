@@ -5,6 +5,7 @@ import type { Slice, SourceFile, SourcePart } from "../types.ts";
 import { diskPath, mayCutUp } from "./place.ts";
 
 const PART_BYTES = 96 * 2 ** 20;
+const HUGE_BYTES = 4 * 2 ** 30;
 const DELIMITED = /\.(csv|tsv|psv|tab|txt)$/i;
 /** Counting lines takes about 8% of the time that reading them does. */
 const SHORTER = 0.92;
@@ -45,9 +46,12 @@ async function cutUp(dataDir: string, file: SourceFile): Promise<SourcePart[]> {
   }));
 }
 
-/** Few, and each a little shorter than the last, because a job has to count the lines before its own. */
+/**
+ * Few, and each a little shorter than the last, because a job has to count the lines before its own. A huge file has
+ * more, so that each job holds less.
+ */
 function byteRanges(size: number): RowRange[] {
-  const count = Math.min(4, availableParallelism(), Math.ceil(size / PART_BYTES));
+  const count = size > HUGE_BYTES ? 8 : Math.min(4, availableParallelism(), Math.ceil(size / PART_BYTES));
   const edge = (index: number): number => Math.round(size * ((1 - SHORTER ** index) / (1 - SHORTER ** count)));
   return Array.from({ length: count }, (_, index) => ({ start: edge(index), end: edge(index + 1) }));
 }

@@ -7,7 +7,7 @@ import type { Block, Text } from "./scan.ts";
 
 const BATCH_ROWS = 2 ** 20;
 const BATCH_FIELDS = 2 ** 24;
-const BATCH_DISTINCT_BYTES = 12 * 2 ** 20;
+const BATCH_DISTINCT_BYTES = 8 * 2 ** 20;
 
 /** The rows that show which columns have too many values to be worth coding. */
 const TRIAL_ROWS = 2 ** 14;
