@@ -46,6 +46,8 @@ export function onlyZoneOf(metadata: FileMetaData): string | undefined {
 
 /** Whether Polars is known to fail, often noisily, on a file when these of its columns are wanted. */
 export function defeatsPolars(metadata: FileMetaData, wanted: SchemaElement[]): boolean {
+  // DuckDB cannot unpack this older codec, so Polars is the only hope.
+  if (metadata.row_groups[0]?.columns.some(({ meta_data }) => meta_data?.codec === "LZ4")) return false;
   const arrow = arrowSchemaOf(metadata);
   const mayBeShortDecimal = (field: SchemaElement): boolean => arrow !== "" && (field.precision ?? Infinity) <= 18;
   // It gives up on a whole file for one column of these kinds, read or not.
