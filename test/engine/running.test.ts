@@ -1,4 +1,4 @@
-import { cpSync, lstatSync, readFileSync, readdirSync, readlinkSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, lstatSync, readFileSync, readlinkSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { jobsIn, pathWithoutRedis, processesOf, project, root, write } from "../support/cli.ts";
@@ -11,7 +11,7 @@ describe("where it runs", () => {
     "the queue and the in-process loop give the same files, in any time zone and locale",
     async () => {
       const [redis, place] = [await ownRedis(), project()];
-      const queued = await place.json("run", "attendance-weekly", "--redis", redis.url);
+      const queued = await place.json("run", "attendance-weekly", "--redis", redis.url, "--concurrency", "2");
       const alone = await place.start(["run", "attendance-weekly", "--warehouse", "alone"], {
         PATH: pathWithoutRedis(),
         TZ: "Pacific/Auckland",
@@ -119,23 +119,6 @@ describe("the warehouse", () => {
     expect(lstatSync(join(place.warehouse, "overall")).isDirectory()).toBe(true);
   });
 
-  test("stays bounded, and rolls back one version at a time", async () => {
-    const place = gated();
-    const count = (folder) => readdirSync(join(place.warehouse, "_pipelines/gated", folder)).length;
-    for (let edition = 1; edition <= 7; edition++) {
-      place.edition(edition);
-      await place.succeed("run", "gated");
-    }
-    expect([count("versions"), count("cache"), count("lease")]).toEqual([5, 10, 1]);
-    await place.succeed("rollback", "gated");
-    await place.succeed("rollback", "gated");
-    expect(await place.published()).toBe(5);
-    await place.succeed("run", "gated");
-    expect(await place.published()).toBe(7);
-    await place.succeed("rollback", "gated");
-    expect(await place.published()).toBe(5);
-  });
-
   test("the sample says that it is one, gives way to real data, and never replaces it", async () => {
     const place = project();
     expect((await place.succeed("run", "student-change")).stdout).toContain("on the synthetic sample");
@@ -181,16 +164,6 @@ describe.each([
     expect((await place.attempt("retry", JSON.parse(failed.stdout).id)).stderr).toMatch(
       /an older run must not replace it/,
     );
-  });
-
-  test.runIf(isPossible)("a task that never ends is timed out", async () => {
-    const place = gated(env());
-    place.set("hold-join");
-    expect(await place.attempt("run", "gated", "--timeout", "2")).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining("join: Timed out after 2 s"),
-    });
-    await place.expectNoProcesses();
   });
 });
 

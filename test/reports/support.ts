@@ -1,19 +1,12 @@
-import { fileURLToPath } from "node:url";
 import { recordsOf } from "rollcall-etl";
-import { vi } from "vitest";
 import attendance from "../../pipelines/attendance-weekly.ts";
 import { answerUnprompted } from "../../src/analysis/questions.ts";
 import { textOf } from "../../src/report/cells.ts";
 import { valuesTable } from "../../src/report/charts/values.ts";
+import { publishedPage, publishedWorkbook } from "../../src/report/published.ts";
 import { attends, count } from "../attendance/support.ts";
 
-// The page's script and style are found beside the built code, and these tests run the source.
-vi.mock("../../src/project/paths.ts", async (original) => {
-  const { build } = await import("../../bin/build.js");
-  return { ...(await original()), buildDir: fileURLToPath(new URL(".", await build())) };
-});
-
-export const { publishedPage, publishedWorkbook } = await import("../../src/report/published.ts");
+export { publishedPage, publishedWorkbook };
 
 /** The keys `prefix0` and on. */
 export const keys = (prefix, many) => Array.from({ length: many }, (_, i) => `${prefix}${i}`);

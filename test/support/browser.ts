@@ -1,6 +1,6 @@
 import axe from "axe-core";
 import { chromium } from "playwright-core";
-import { afterAll } from "vitest";
+import { afterThisFile } from "./cli.ts";
 import { tools } from "./redis.ts";
 
 const QUIET = [
@@ -13,11 +13,13 @@ const QUIET = [
 ];
 
 let browser;
-afterAll(() => browser?.close());
 
 /** A page that notes its errors and every request it makes. */
 export async function newPage(options = {}) {
-  browser ??= await chromium.launch({ executablePath: tools.chromium, args: QUIET });
+  if (!browser?.isConnected()) {
+    browser = await chromium.launch({ executablePath: tools.chromium, args: QUIET });
+    afterThisFile(() => browser.close());
+  }
   const page = await (await browser.newContext(options)).newPage();
   const seen = { errors: [], requests: [] };
   page.on("pageerror", (error) => seen.errors.push(error.message));

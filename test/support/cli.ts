@@ -2,19 +2,29 @@ import { execFileSync, spawn } from "node:child_process";
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll, expect, vi } from "vitest";
+import { expect, inject, vi } from "vitest";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const bin = join(root, "bin/rollcall.js");
 
-// Short, because a socket's path is limited.
-const base = realpathSync(mkdtempSync("/tmp/rc-"));
-afterAll(() => {
+let base;
+const leftovers = [];
+
+export const afterThisFile = (close) => void leftovers.push(close);
+
+export function scratch() {
+  // Short, because a socket's path is limited.
+  base ??= realpathSync(mkdtempSync("/tmp/rc-"));
+  return mkdtempSync(join(base, "t"));
+}
+
+export async function tidyUp() {
+  for (const close of leftovers.splice(0)) await close();
+  if (!base) return;
   for (const { pid } of processesOf(base)) signal(pid, "SIGKILL");
   rmSync(base, { recursive: true, force: true, maxRetries: 5 });
-});
-
-export const scratch = () => mkdtempSync(join(base, "t"));
+  base = undefined;
+}
 
 export function write(dir, files) {
   for (const [path, contents] of Object.entries(files)) {
@@ -54,7 +64,7 @@ export function pathWithoutRedis() {
 }
 
 /** An empty folder to run commands in, with a warehouse and a private Redis of its own. */
-export function project(files = {}, sharedEnv = {}, command = bin) {
+export function project(files = {}, sharedEnv = {}, command = inject("command")) {
   const dir = write(scratch(), files);
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(ROLLCALL_|AZURE_|PG|REDIS_URL|npm_|INIT_CWD|NODE_ENV)/.test(name),
@@ -63,8 +73,14 @@ export function project(files = {}, sharedEnv = {}, command = bin) {
     ...Object.fromEntries(inherited),
     ROLLCALL_RUNTIME_DIR: join(dir, ".run"),
     ROLLCALL_MIRROR: join(dir, ".mirror"),
+    ROLLCALL_CONCURRENCY: String(inject("concurrency")),
     ...sharedEnv,
   };
+  // The bundled pipelines are compiled once for all.
+  if (!Object.keys(files).some((path) => path.endsWith(".ts"))) {
+    mkdirSync(join(dir, ".run"), { mode: 0o700 });
+    symlinkSync(inject("compiled"), join(dir, ".run/pipelines"));
+  }
 
   function start(args, extraEnv = {}, program = command) {
     const child = spawn(process.execPath, [program, ...args], {

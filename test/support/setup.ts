@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "../../bin/build.js";
@@ -17,7 +18,7 @@ function postgresFolder() {
 
 /** Finds what some tests need. Without it they are skipped and say why, except in CI, where that is a failure. */
 export default async function setup({ provide }) {
-  await build();
+  provide("command", fileURLToPath(await build()));
   const redisServer = onPath("redis-server", "valkey-server");
   const hasDocker = !redisServer && spawnSync("docker", ["info"], { timeout: 10_000 }).status === 0;
   const tools = {
@@ -39,5 +40,10 @@ export default async function setup({ provide }) {
   if (gaps.length > 0 && process.env.CI === "true")
     throw new Error(`CI must run every test, but cannot run ${gaps.join("; ")}.`);
   provide("tools", tools);
-  return () => gaps.forEach((gap) => console.warn(`Skipped ${gap}.`));
+  const compiled = mkdtempSync(join(tmpdir(), "rollcall-compiled-"));
+  provide("compiled", compiled);
+  return () => {
+    rmSync(compiled, { recursive: true });
+    for (const gap of gaps) console.warn(`Skipped ${gap}.`);
+  };
 }
