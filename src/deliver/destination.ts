@@ -1,19 +1,10 @@
 import { existsSync } from "node:fs";
-import { z } from "zod";
 import { AZURE_SETTING, isAzure, placeOf } from "../support/azure-address.ts";
 import { UsageError } from "../support/errors.ts";
 import { isPostgres, splitPassword } from "./database/address.ts";
+import type { StoredDestination } from "./stored.ts";
 
-export const storedDestination = z.object({
-  /** A folder's full path, or an address with no secret in it. */
-  to: z.string(),
-  /** The tables that identify people go too. */
-  personal: z.boolean().optional(),
-  /** A CSV goes beside each Parquet file. */
-  csv: z.boolean().optional(),
-});
-
-export interface Destination extends z.infer<typeof storedDestination> {
+export interface Destination extends StoredDestination {
   /** One that was typed in the address. It is a function so that no JSON can carry it. */
   password?: () => string;
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
-import { deliveryArguments, storedDestination } from "../deliver/destination.ts";
+import { deliveryArguments } from "../deliver/destination.ts";
+import { storedDestination } from "../deliver/stored.ts";
 import { knownPipelines } from "../project/locate.ts";
 import { storedRef } from "../runner/record.ts";
 

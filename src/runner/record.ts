@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { SEVERITIES } from "../dag/types.ts";
-import { storedDestination } from "../deliver/destination.ts";
+import { storedDestination } from "../deliver/stored.ts";
 import { delivery } from "../deliver/state.ts";
 import { InputError, UsageError } from "../support/errors.ts";
 import { FORMAT, listFolder, randomId, readStored, replaceFile } from "../support/files.ts";

@@ -7,9 +7,10 @@ const DAY = 86_400_000;
 export const YEAR_OF_DAYS = 364;
 
 function formatter(parts: Intl.DateTimeFormatOptions): (day: number) => string {
-  const format = new Intl.DateTimeFormat("en-GB", { day: "numeric", ...parts, timeZone: "UTC" });
+  // Made on first use, since every run loads this file and Intl is slow to start.
+  let format: Intl.DateTimeFormat | undefined;
   return (day) =>
-    format
+    (format ??= new Intl.DateTimeFormat("en-GB", { day: "numeric", ...parts, timeZone: "UTC" }))
       .format(day * DAY)
       .replace(/Sept\b/, "Sep")
       .replace(",", "");

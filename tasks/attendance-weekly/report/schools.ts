@@ -13,7 +13,7 @@ type Named = { organisationkey: string; organisation_name: string | null };
 /** A single file with no school column is one school, with this key and no name. */
 export const isNameless = ({ name }: School): boolean => name === "school";
 
-export const byName = new Intl.Collator("en-GB", { numeric: true }).compare;
+export const byName = (a: string, b: string): number => a.localeCompare(b, "en-GB", { numeric: true });
 
 /** Every school with a name or a counted row. Any other key may be from a shifted row, and so could be a pupil's. */
 export function schoolsOf(tables: Tables): School[] {

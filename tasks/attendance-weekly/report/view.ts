@@ -134,9 +134,7 @@ export function isWholeYear(weeks: Week[]): boolean {
   return weeks.length > 0 && bySchool(weeks).map(mondaysOf).every(isWhole);
 }
 
-const and = new Intl.ListFormat("en-GB");
-
-export const listOf = (items: string[]): string => and.format(items);
+export const listOf = (items: string[]): string => new Intl.ListFormat("en-GB").format(items);
 
 /** The sentences that apply, as a paragraph. */
 export const prose = (...sentences: (string | false | undefined)[]): string => sentences.filter(Boolean).join(" ");
