@@ -8,7 +8,7 @@ import { newPage, seriousViolations } from "../support/browser.ts";
 import { root, scratch, write } from "../support/cli.ts";
 import { tools } from "../support/redis.ts";
 import { csv, sessions } from "../support/trust.ts";
-import { inYears, keys, published, publishedPage, taught, versionOf } from "./support.ts";
+import { inYears, keys, published, publishedPage, taught, versionOf } from "../reports/support.ts";
 
 async function open(html, width, hash = "") {
   const file = join(write(scratch(), { "report.html": html }), "report.html");

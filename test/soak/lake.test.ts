@@ -5,7 +5,7 @@ import { pl } from "../../src/support/polars.ts";
 import { hasAzurite, useAzurite } from "../support/azurite.ts";
 import { project, root, write } from "../support/cli.ts";
 import { hasPostgres, usePostgres } from "../support/postgres.ts";
-import { expectNoSecrets, trialProject, webhook } from "./project.ts";
+import { expectNoSecrets, trialProject, webhook } from "../lake/project.ts";
 
 const newContainer = useAzurite();
 const newSchema = usePostgres();

@@ -9,7 +9,7 @@ import { homeOf } from "../../src/warehouse/layout.ts";
 import { scratch } from "../support/cli.ts";
 import { gated } from "../support/gated.ts";
 import { tools } from "../support/redis.ts";
-import { LONG_AGO, serve, storeSchedule, webhook } from "./support.ts";
+import { LONG_AGO, serve, storeSchedule, webhook } from "../operations/support.ts";
 
 test("a run is given up after half an hour in which it neither works nor waits for one that does", async () => {
   const home = homeOf(scratch(), "gated");

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { jobsIn, pathWithoutRedis, project } from "../support/cli.ts";
 import { rowsOf } from "../support/duck.ts";
-import { deltaTable, field, metaData, protocol, remove, without } from "./table.ts";
+import { deltaTable, field, metaData, protocol, remove, without } from "../delta/table.ts";
 
 const texts = (names) => Object.fromEntries(names.split(" ").map((name) => [name, "string"]));
 

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { newPage } from "../support/browser.ts";
 import { write } from "../support/cli.ts";
 import { tools } from "../support/redis.ts";
-import { expectAccessible, serving } from "./support.ts";
+import { expectAccessible, serving } from "../dashboard/support.ts";
 
 // The tests share a warehouse, and each takes it as the one before left it.
 describe.runIf(tools.redisServer && tools.chromium)("in a browser, the dashboard", () => {
