@@ -53,7 +53,7 @@ test("a webhook hears of a failed run, and not of a good one", async () => {
   await place.succeed("run", "gated", "--webhook", url);
   await place.attempt("run", "gated", "--webhook", url, "--data", "absent");
   expect(posts).toMatchObject([
-    { pipeline: "gated", state: "failed", text: expect.stringMatching(/Cannot open .*absent/) },
+    { pipeline: "gated", state: "failed", text: expect.stringMatching(/Cannot open the folder .*absent/) },
   ]);
 });
 
