@@ -34,7 +34,7 @@ export type FoundCells = Record<"row" | "column" | "value", Uint32Array>;
 export function findCells<Value>(
   grid: Grid<Value>,
   test: (value: Value) => boolean,
-  within = (_row: number): [from: number, to: number][] => [[0, grid.width]],
+  within: (row: number) => [from: number, to: number][] = () => [[0, grid.width]],
 ): FoundCells {
   const { cells, width } = grid;
   const passes = passing(grid, test);
