@@ -5,7 +5,10 @@ import { findTable, publishedTables } from "../warehouse/read.ts";
 import type { Located, Printed } from "./options.ts";
 import { formatTable, print, printJson, shortPath, tell } from "./output.ts";
 
-export async function tables(wanted: string | undefined, options: Located & Printed & { path?: boolean }): Promise<void> {
+export async function tables(
+  wanted: string | undefined,
+  options: Located & Printed & { path?: boolean },
+): Promise<void> {
   const { warehouse, json } = options;
   for (const line of await mendWarehouse(warehouse)) tell(line);
   const found = wanted ? [findTable(warehouse, wanted)] : publishedTables(warehouse);
