@@ -1,6 +1,7 @@
-import { createWriteStream } from "node:fs";
+import { createReadStream, createWriteStream } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { crc32, createInflateRaw } from "node:zlib";
 import type { Entry, ZipFile } from "yauzl";
@@ -55,7 +56,8 @@ export async function openZip(path: string, label: string, limits = zipLimits): 
     }
     const entries = [...stored.keys()];
     checkSize(entries, label, limits.unpackedBytes);
-    return { entries, read: (entry) => unpack(zip, stored.get(entry)!, entry.name, label), close: () => zip.close() };
+    const read: Zip["read"] = (entry) => unpack(zip, path, stored.get(entry)!, entry.name, label);
+    return { entries, read, close: () => zip.close() };
   } catch (error) {
     file?.close();
     throw damaged(label, error);
@@ -72,14 +74,21 @@ function checkSize(entries: ZipEntry[], label: string, limit: number): void {
   );
 }
 
-async function* unpack(zip: ZipFile, entry: Entry, name: string, label: string): AsyncGenerator<Buffer> {
+/** The library's own stream throws, where nothing can catch it, if it is left while waiting its turn behind another. */
+async function packedBytes(zip: ZipFile, path: string, entry: Entry): Promise<Readable> {
+  const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+  if (entry.compressedSize === 0) return Readable.from([]);
+  return createReadStream(path, { start, end: start + entry.compressedSize - 1 });
+}
+
+async function* unpack(zip: ZipFile, path: string, entry: Entry, name: string, label: string): AsyncGenerator<Buffer> {
   if (entry.isEncrypted() || ![STORED, DEFLATED].includes(entry.compressionMethod)) {
     const cause = entry.isEncrypted() ? "has a password" : "is packed in a way that cannot be read here";
     throw new InputError(`${label} ${cause}. Unpack it and give the folder instead.`);
   }
   let [length, checksum] = [0, 0];
   try {
-    const packed = await zip.openReadStreamPromise(entry, { decodeFileData: false });
+    const packed = await packedBytes(zip, path, entry);
     // The library's own inflater gives pieces of 16 KiB, which is slow for a sheet of several hundred MiB.
     const inflater = entry.compressionMethod === DEFLATED ? createInflateRaw({ chunkSize: PIECE_BYTES }) : undefined;
     if (inflater) pipeline(packed, inflater).catch(() => {});

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { strToU8, zipSync } from "fflate";
 import { expect, test } from "vitest";
-import { unzipInto } from "../../src/support/zip.ts";
+import { openZip, unzipInto } from "../../src/support/zip.ts";
 import { scratch, write } from "../support/cli.ts";
 
 const bytes = strToU8("a,b\n1,2\n".repeat(40));
@@ -25,6 +25,21 @@ test("a zip unpacks where only its owner can read it", async () => {
   const path = join(dir, "deep/out/term/marks.csv");
   expect(readFileSync(path)).toEqual(Buffer.from(bytes));
   expect(statSync(path).mode & 0o077).toBe(0);
+});
+
+test("an entry can be left part read while others are being read, and an empty one gives nothing", async () => {
+  const large = [new Uint8Array(2 ** 21), { level: 0 }];
+  const dir = write(scratch(), { "in.zip": zipOf({ a: large, b: large, c: [new Uint8Array(), { level: 0 }] }) });
+  const zip = await openZip(join(dir, "in.zip"), "in.zip");
+  const lengthOf = async (entry, enough = Infinity) => {
+    let length = 0;
+    for await (const piece of zip.read(entry)) if ((length += piece.length) >= enough) break;
+    return length;
+  };
+  const [a, b, c] = zip.entries;
+  const lengths = await Promise.all([lengthOf(b), lengthOf(c), lengthOf(a, 1), lengthOf(a, 1), lengthOf(a, 1)]);
+  zip.close();
+  expect(lengths.slice(0, 2)).toEqual([2 ** 21, 0]);
 });
 
 test.each([
