@@ -4,7 +4,8 @@ import { quote } from "./duck.js";
 
 export const [data, out] = process.argv.slice(2);
 
-export const parquet = (path) => `read_parquet(${quote(`${data}/${path}/*.parquet`)}, hive_partitioning = false)`;
+export const parquet = (path, withFolders = false) =>
+  `read_parquet(${quote(`${data}/${path}/*.parquet`)}, hive_partitioning = ${withFolders})`;
 export const calendar = `read_csv(${quote(`${data}/dim_Date.csv`)})`;
 
 /** Each school's key, and the folder that is trusted to hold all its sessions and no others. */
@@ -46,8 +47,8 @@ export const weeklyAlone = {
   start: `
     SET preserve_insertion_order = false;
     CREATE TABLE pupil AS
-      SELECT hash(studentkey) >> 20 AS pupil, any_value(${yearGroup}) AS year_group
-      FROM (SELECT studentkey, ${spelling} AS spelling FROM ${parquet("dim_StudentExtended/*")})
+      SELECT hash(studentkey) >> 20 AS pupil, partitionkey AS school, any_value(${yearGroup}) AS year_group
+      FROM (SELECT studentkey, partitionkey, ${spelling} AS spelling FROM ${parquet("dim_StudentExtended/*", true)})
       GROUP BY ALL;
     CREATE TABLE weekly (organisationkey TEXT, year_group TEXT, week_start DATE, pupils BIGINT, ${TOTALS.map((total) => `${total} BIGINT`)})`,
   marks: `(hash(studentkey) >> 20 << 20)::UBIGINT + (("Date"::DATE - DATE '1900-01-01') * 2 + (Session = 'PM')::INT)::UBIGINT AS key,
@@ -59,7 +60,7 @@ export const weeklyAlone = {
     agreed AS (SELECT key, min(meaning) & ${0xffffff}::UINTEGER AS digits FROM marked GROUP BY key HAVING min(meaning) = max(meaning)),
     pupil_week AS (SELECT key >> 20 AS pupil, (key & ${0xfffff}::UBIGINT)::INT // 14 AS week, sum(digits::INT)::INT AS digits FROM agreed GROUP BY ALL)
     SELECT ${school}, coalesce(year_group, 'Unknown'), DATE '1900-01-01' + week * 7, count(*), ${sumsOfDigits}
-    FROM pupil_week LEFT JOIN pupil USING (pupil) GROUP BY 1, 2, 3`,
+    FROM pupil_week LEFT JOIN (FROM pupil WHERE school = ${school}::TEXT) USING (pupil) GROUP BY 1, 2, 3`,
 };
 
 export const writeWeekly = `COPY (
