@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { textsOf } from "../../src/sources/workbook/xml.ts";
 import { headsOf } from "../../src/sources/formats.ts";
 import { scratch, write } from "../support/cli.ts";
 import { day, read, workbook } from "./read.ts";
@@ -172,4 +173,15 @@ test("a sheet that stops short, or whose bytes have changed, is refused", async 
   const changed = xlsx(whole);
   changed[changed.lastIndexOf("PK\x01\x02") + 16] ^= 1;
   await expect(rowsIn(changed)).rejects.toThrow(/f.xlsx is cut short or damaged .*fails its checksum/);
+});
+
+test("a part's text is the same wherever its pieces are cut", async () => {
+  const text = "<t>plain Zoë €5 plain</t>";
+  const bytes = Buffer.from(text);
+  for (let cut = 2; cut < bytes.length - 1; cut++) {
+    const pieces = [bytes.subarray(0, cut), bytes.subarray(cut, cut + 1), bytes.subarray(cut + 1)];
+    let read = "";
+    for await (const piece of textsOf({ zip: { read: () => pieces } })) read += piece;
+    expect(read).toBe(text);
+  }
 });

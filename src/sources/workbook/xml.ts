@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { StringDecoder } from "node:string_decoder";
 import { SaxesParser } from "saxes";
 import { InputError, firstLineOf } from "../../support/errors.ts";
@@ -30,8 +31,16 @@ function decoderFor(start: Buffer): (piece: Buffer) => string {
     const bigEndian = new TextDecoder("utf-16be");
     return (piece) => bigEndian.decode(piece, { stream: true });
   }
-  const decoder = new StringDecoder(start[0] === 0xff || start[1] === 0 ? "utf16le" : "utf8");
-  return (piece) => decoder.write(piece);
+  const isUtf16 = start[0] === 0xff || start[1] === 0;
+  const decoder = new StringDecoder(isUtf16 ? "utf16le" : "utf8");
+  if (isUtf16) return (piece) => decoder.write(piece);
+  // A sheet is nearly all ASCII, which needs no decoding unless the last piece ended inside a character.
+  let endedWhole = true;
+  return (piece) => {
+    const text = endedWhole && isAscii(piece) ? piece.toString("latin1") : decoder.write(piece);
+    endedWhole = piece[piece.length - 1] < 0x80;
+    return text;
+  };
 }
 
 export interface Element {
@@ -85,7 +94,8 @@ export async function* stretchesOf(part: Part, name: string, root: string): Asyn
 /** Nothing, if the text ends inside a comment or CDATA. */
 function plain(xml: string): string | undefined {
   let isWhole = true;
-  const text = !xml.includes("<!")
+  // Looking for the rarer character first is several times quicker.
+  const text = !(xml.includes("!") && xml.includes("<!"))
     ? xml
     : xml.replace(/<!--.*?(-->|$)|<!\[CDATA\[(.*?)(\]\]>|$)/gs, (_, commentEnd, data = "", dataEnd) => {
         isWhole &&= Boolean(commentEnd || dataEnd);
