@@ -1,11 +1,10 @@
 import { listOf } from "../sources/find/table.ts";
 import type { InspectedFile, InspectedSource, Inspection } from "../sources/inspect/index.ts";
 import { groupRows } from "../support/frames.ts";
-import { formatCount, plural } from "../support/text.ts";
+import { formatCount, indented, plural } from "../support/text.ts";
 
 const VALUES_SHOWN = 20;
 
-const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 const section = (heading: string, lines: string[]): string[] =>
   lines.length > 0 ? [[heading, ...indented(lines)].join("\n")] : [];
 

@@ -34,3 +34,5 @@ export function onceEach(say: (message: string) => void): (message: string) => v
     said.add(message);
   };
 }
+
+export const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);

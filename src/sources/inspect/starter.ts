@@ -1,7 +1,7 @@
 // A mapping file to start from. As written it changes nothing, since every setting in it is a comment.
 import type { SourceSpec } from "../../dag/source.ts";
 import { groupRows } from "../../support/frames.ts";
-import { plural, printable } from "../../support/text.ts";
+import { indented, plural, printable } from "../../support/text.ts";
 import type { Sources } from "../find/claim.ts";
 import { listOf } from "../find/table.ts";
 import { WITHHELD } from "../layout/reshape/conceal.ts";
@@ -12,7 +12,6 @@ const VALUES_LISTED = 30;
 const inline = (text: string): string => printable(text).replace(/[\n\u0085\u2028\u2029]/g, " ");
 const quoted = (text: string): string =>
   /^[a-z][\w ./-]*$/i.test(text) ? text : `'${inline(text).replaceAll("'", "''")}'`;
-const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
 export function starterMapping(
   pipeline: string,

@@ -1,5 +1,6 @@
 // Dates are days since 1970.
 import type { Cell } from "rollcall-etl";
+import { isoOf } from "../dates.ts";
 
 const DAY = 86_400_000;
 
@@ -21,7 +22,7 @@ export const mediumDate = formatter({ month: "short", year: "numeric" });
 export const longDate = formatter({ month: "long", year: "numeric" });
 export const dateCell = (day: number, format = shortDate): Cell => ({
   text: format(day),
-  value: new Date(day * DAY).toISOString().slice(0, 10),
+  value: isoOf(day),
 });
 
 export const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];

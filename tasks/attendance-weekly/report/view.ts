@@ -134,7 +134,5 @@ export function isWholeYear(weeks: Week[]): boolean {
   return weeks.length > 0 && bySchool(weeks).map(mondaysOf).every(isWhole);
 }
 
-export const listOf = (items: string[]): string => new Intl.ListFormat("en-GB").format(items);
-
 /** The sentences that apply, as a paragraph. */
 export const prose = (...sentences: (string | false | undefined)[]): string => sentences.filter(Boolean).join(" ");

@@ -1,10 +1,10 @@
 // Questions whose answers are lists of pupils.
 import { type DataFrame, type Question, isAmong, pl, recordsOf, valuesOf } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { ALERT_CAVEAT } from "../../alert-rules.ts";
 import { alertList, ofSchools, withMeanings } from "../lists.ts";
 import { type OfSchool, type Standing, hasPossible } from "../rows.ts";
 import { RULES, alertsNotJudged, shortRecords } from "../sections/alerts.ts";
-import { listOf } from "../view.ts";
 import { chosenRows, chosenSchools, school, year } from "./prompts.ts";
 
 const valuesIn = (rows: DataFrame, column: string): string[] =>

@@ -1,11 +1,12 @@
 import { type Block, type Figure, type Section, distinct, groupRows, plural, total, whole } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { ALERT_CAVEAT, ALERT_RULES } from "../../alert-rules.ts";
 import { dayOf, usualAcademicYear } from "../../dates.ts";
 import { dateCell, longDate, mediumDate } from "../dates.ts";
 import { SMALLEST_GROUP, everyone, isShowable } from "../rates.ts";
 import type { Count, Standing } from "../rows.ts";
 import { byName } from "../schools.ts";
-import { type View, listOf, prose } from "../view.ts";
+import { type View, prose } from "../view.ts";
 
 export const RULES = Object.entries(ALERT_RULES).map(([rule, about]) => ({ rule, ...about }));
 

@@ -1,4 +1,5 @@
 import { type Block, type Figure, type Section, percent, plural, whole } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { YEAR_OF_DAYS, shortDate } from "../dates.ts";
 import {
   type Rate,
@@ -11,7 +12,7 @@ import {
   unauthorisedRate,
 } from "../rates.ts";
 import type { Count, Week } from "../rows.ts";
-import { type View, bySchool, headcount, isWholeYear, listOf, mondaysOf, nounFor, prose, schoolsIn } from "../view.ts";
+import { type View, bySchool, headcount, isWholeYear, mondaysOf, nounFor, prose, schoolsIn } from "../view.ts";
 import { agesOutsideCensus } from "./persistent.ts";
 
 /** The weeks that a school had in both years. */

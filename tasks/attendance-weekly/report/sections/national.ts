@@ -1,9 +1,10 @@
 import { type Block, type Section, distinct, percent, signed, total, whole } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { dateCell, shortDate } from "../dates.ts";
 import { SMALLEST_GROUP } from "../rates.ts";
 import type { Count, National } from "../rows.ts";
 import { byName } from "../schools.ts";
-import { type View, bySchool, listOf, prose } from "../view.ts";
+import { type View, bySchool, prose } from "../view.ts";
 
 const COVID_YEARS = ["2020-21", "2021-22"];
 

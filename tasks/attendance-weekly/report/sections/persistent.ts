@@ -1,9 +1,10 @@
 import { type Block, type Figure, type Section, groupRows, percent, plural, share, total, whole } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { ABSENCE_BANDS } from "../../bands.ts";
 import { UNKNOWN } from "../../year-groups.ts";
 import { type Absentees, SMALLEST_GROUP, absentees, everyone, knowsKinds } from "../rates.ts";
 import type { Alike } from "../rows.ts";
-import { type View, bySchool, isWholeYear, listOf, nounFor, isRelabelled, prose, schoolsIn } from "../view.ts";
+import { type View, bySchool, isWholeYear, nounFor, isRelabelled, prose, schoolsIn } from "../view.ts";
 
 const THRESHOLD = 10;
 /** How many points either side of it count as close. */

@@ -1,11 +1,12 @@
 // Why and when pupils are absent.
 import { type Block, type Section, groupRows, percent, plural, share, total } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { ALERT_RULES } from "../../alert-rules.ts";
 import { WEEKDAYS } from "../dates.ts";
 import { floored, isShowable, everyone, measureFor } from "../rates.ts";
 import type { Count, Reason, Slot } from "../rows.ts";
 import { byName } from "../schools.ts";
-import { type View, listOf, prose } from "../view.ts";
+import { type View, prose } from "../view.ts";
 
 const sessionsOf = (rows: Reason[]): number => total(rows, (row) => row.sessions)!;
 

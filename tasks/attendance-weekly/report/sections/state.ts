@@ -1,12 +1,13 @@
 // What the figures stand on. It comes first, in the report and in the workbook's notes.
 import { type Block, type Section, distinct, groupRows, plural } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { type CheckName, GAP_CHECKS } from "../../counts.ts";
 import { dayOf } from "../../dates.ts";
 import { longDate } from "../dates.ts";
 import { plainly } from "../plain-words.ts";
 import type { Quality } from "../rows.ts";
 import { isNameless } from "../schools.ts";
-import { type View, bySchool, listOf, mondaysOf } from "../view.ts";
+import { type View, bySchool, mondaysOf } from "../view.ts";
 import { countOf } from "./quality.ts";
 
 /** Longer than any holiday but the summer's. */

@@ -1,11 +1,12 @@
 import { type Block, type Section, groupRows, percent, plural, signed } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { MIN_PUPILS, MIN_WEEKS } from "../../summarise/anomalies.ts";
 import { UNKNOWN } from "../../year-groups.ts";
 import { dateCell, shortDate } from "../dates.ts";
 import { isShowable, measureFor } from "../rates.ts";
 import type { Week } from "../rows.ts";
 import { byName } from "../schools.ts";
-import { type View, listOf, prose } from "../view.ts";
+import { type View, prose } from "../view.ts";
 
 const SHOWN = 15;
 const NAMED = 6;

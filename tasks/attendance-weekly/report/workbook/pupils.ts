@@ -1,5 +1,6 @@
 // The sheets that list pupils.
 import { type Sheet, type Tables, type WorkbookContext, groupRows, isAmong, pl, recordsOf } from "rollcall-etl";
+import { listOf } from "../../wording.ts";
 import { ALERT_CAVEAT } from "../../alert-rules.ts";
 import { WEEKDAYS } from "../dates.ts";
 import { PUPIL, absencesBehind, alertList, ofSchools } from "../lists.ts";
@@ -7,7 +8,7 @@ import type { ReportParams } from "../params.ts";
 import { everyone, knowsKinds } from "../rates.ts";
 import { weekdayOf } from "../rows.ts";
 import { alertsNotJudged, asAt, shortRecords } from "../sections/alerts.ts";
-import { type View, listOf, prose } from "../view.ts";
+import { type View, prose } from "../view.ts";
 import { type Pupil, idOf, lookUpNames } from "./names.ts";
 import { type Column, sheetOf } from "./sheet.ts";
 
