@@ -104,6 +104,59 @@ describe("keeps what programs rely on", () => {
     expect((await rows(text)).map(Object.values)).toEqual(values);
   });
 
+  // Release 9136bac gave each of these answers, and DuckDB alone refuses the query.
+  test.each([
+    [
+      "SELECT a XOR b + 1, k XOR (b > 1), k & (b > 1) AS both, k | (b > 1) AS either",
+      { a: 2, k: true, both: false, either: true },
+    ],
+    ["SELECT a 'one', a + b 'it''s', 'x' 'text', abs(b) 'last'", { one: 1, "it's": 3, text: "x", last: 2 }],
+    ["SELECT normalize('ﬁ', NFKC) AS x, length(normalize('é', NFD)) AS y, normalize(s)", { x: "fi", y: 2, s: "foo" }],
+    [
+      "SELECT d::INT, d::TIMESTAMP::BIGINT AS us, f::INT, 'inf'::DOUBLE > f AS less",
+      { d: 19969, us: 1725321600e6, f: 92, less: true },
+    ],
+    ["SELECT 100000 * 100000 * a AS x, 2000000000 + 2000000000 AS y, d + 7 * 2", { x: 1e10, y: 4e9, d: "2024-09-17" }],
+    [
+      "SELECT CAST(a AS INT UNSIGNED), CAST(b AS INT(5)), 300::UINT8 AS x, 7::MEDIUMINT AS y, SAFE_CAST(s AS INT)",
+      { a: 1, b: 2, x: 300, y: 7, s: null },
+    ],
+    ["SELECT sqrt(a - 2), ln(b - 2), sqrt(9) AS x, sind(90) AS y", { a: null, b: null, x: 3, y: 1 }],
+    ["SELECT coalesce(s, 0), CASE WHEN k THEN s ELSE a END AS x, coalesce(b, 0)", { s: "foo", x: "1", b: 2 }],
+    [
+      "SELECT strftime(d, 'Q%q %v|%k %P %r') AS x, strftime(TIME '09:05', '%H') AS y",
+      { x: "Q3  3-Sep-2024| 0 am 12:00:00 AM", y: "09" },
+    ],
+    ["SELECT d + INTERVAL '1mo, 2 days', extract(nanosecond FROM TIME '00:00:01') AS x", { d: "2024-10-05", x: 1e9 }],
+    ["SELECT array_to_string([a, NULL], ',', '?'), array_unique([3, b, 3]) AS x", { a: "1,?", x: [3, 2] }],
+    [
+      "SELECT date('2 Sep 2024', '%e %b %Y') AS x, asin(b), log(a - 1, 2), log1p(-1) AS y",
+      { x: "2024-09-02", b: null, a: null, y: null },
+    ],
+    ['SELECT "^[ab]$"', { a: 1, b: 2 }],
+  ])("the row of %s", async (text, row) => {
+    expect(await rows(`${text} FROM t WHERE a = 1`)).toEqual([row]);
+  });
+
+  test.each([
+    ['SELECT "a:u" FROM t JOIN u ON t.g = u.g WHERE "a:u" > 10', [{ "a:u": 20 }, { "a:u": 20 }]],
+    ["SELECT count(*) FROM t WHERE d < max(d) AND a > avg(a)", [{ len: 2 }]],
+    ["SELECT sum(t.a) FROM t WHERE a = max(a) OVER (PARTITION BY g)", [{ a: 11 }]],
+    [
+      "SELECT 3 * a / sum(a) AS share, row_number() AS n FROM (u) at",
+      [
+        { share: 2, n: 1 },
+        { share: 1, n: 2 },
+      ],
+    ],
+    ["SELECT * FROM u RIGHT ANTI JOIN (SELECT g FROM t) v USING (g)", [{ g: "z" }]],
+    ["SELECT count(*) FROM t RIGHT SEMI JOIN u ON t.g = u.g JOIN u AS v ON v.a = u.a", [{ len: 2 }]],
+    ["SELECT array_agg(a ORDER BY a LIMIT 2) FROM t", [{ a: [-7, 1] }]],
+    ["SELECT * FROM unnest([1], ['a']) AS v(n, s)", [{ n: 1, s: "a" }]],
+  ])("the rows of %s", async (text, expected) => {
+    expect(await rows(text)).toEqual(expected);
+  });
+
   test("names that differ only in case, of columns and of files", async () => {
     expect(await rows(`SELECT * FROM 'a.csv'`)).toEqual([{ x: 1, X: 2 }]);
     expect(await rows(`SELECT "X", b.x AS other FROM 'a.csv', read_csv('A.csv') b`)).toEqual([{ X: 2, other: 3 }]);
@@ -114,6 +167,9 @@ test.each([
   ["SELECT upper(gg) FROM t", "no column gg. Did you mean g"],
   ["SELECT a FROM t\nWHERE a > ORDER BY a", 'on line 2: syntax error at or near "ORDER"'],
   ["SELECT a, count(*) FROM t", "must appear in the GROUP BY"],
+  ["SELECT g FROM t WHERE sum(b) > 1 AND a > 0 GROUP BY g", "cannot contain aggregates"],
+  ["SELECT 20240902::DATE", "Unimplemented type for cast"],
+  ["SELECT a FROM t WHERE a XOR k", "No function matches"],
   ["SELECT s::INT FROM t", "Could not convert string 'foo'"],
   ["SELECT if(i < 400000, i, error('late')) FROM range(500000) r(i)", "late"],
 ])("refuses in one line: %s", async (text, remedy) => {

@@ -1,15 +1,18 @@
 // Turns a parse tree into rows, once its tables exist.
 import type { Database } from "../../support/duckdb.ts";
 import { messageOf } from "../../support/errors.ts";
-import { mendTypes } from "./meanings.ts";
+import { defineFunctions } from "./functions.ts";
+import { mend } from "./mends.ts";
 import { nameInnerRepeats, nameRepeats } from "./repeats.ts";
 import type { Rows } from "./rows.ts";
-import { type Statement, cast, nodesOf, parse, replace, unparse } from "./tree.ts";
-import { type Column, describe, isDecimal, selecting } from "./types.ts";
+import { type Node, type Statement, call, cast, constant, nodesOf, parse, replace, unparse } from "./tree.ts";
+import { type Column, describe, isDecimal, isNumericType, selecting } from "./types.ts";
 
 export async function bind(database: Database, parsed: Statement): Promise<Rows> {
+  await defineFunctions(database, parsed);
   await nameInnerRepeats(database, parsed);
-  const { statement, sql } = await withTypesMended(database, await unparse(database, parsed));
+  const statement = await mended(database, await unparse(database, parsed));
+  const sql = await unparse(database, statement);
   const columns = await nameRepeats(database, statement, await describe(database, `(${sql})`));
   if (!columns.some(({ type }) => isDecimal(type))) return { database, sql, columns };
 
@@ -24,18 +27,38 @@ export async function bind(database: Database, parsed: Statement): Promise<Rows>
   };
 }
 
-/** Only the binder knows an argument's type, so it is asked, and each call that it refuses is mended in turn. */
-async function withTypesMended(database: Database, sql: string): Promise<{ statement: Statement; sql: string }> {
+/** Only the binder knows an argument's type, so it is asked, and each thing that it refuses is mended in turn. */
+async function mended(database: Database, sql: string): Promise<Statement> {
   const statement = await parse(database, sql);
   await database.connection.run("SET errors_as_json = true");
   const refusal = await database.connection.prepare(sql).then((prepared) => prepared.destroySync(), messageOf);
   await database.connection.run("SET errors_as_json = false");
-  const { call = "", position } = JSON.parse(/\{.*\}/s.exec(refusal ?? "")?.[0] ?? "{}");
-  const types: string[] | undefined = /\((.*)\)/.exec(call)?.[1].split(", ");
-  const refused = nodesOf(statement).findLast((node) => node.function_name && node.query_location === Number(position));
-  if (!types || !refused || !mendTypes(refused, types)) return { statement, sql };
-  return withTypesMended(database, await unparse(database, statement));
+  if (!refusal) await countFrom1970(database, statement, sql);
+  const isMended = refusal && mend(statement, JSON.parse(/\{.*\}/s.exec(refusal)?.[0] ?? "{}"));
+  return isMended ? mended(database, await unparse(database, statement)) : statement;
 }
+
+const AS_NUMBER = new Map<string, (value: Node) => Node>([
+  ["DATE", (date) => call("-", date, cast(constant("1970-01-01"), "DATE"))],
+  ["TIMESTAMP", (time) => call("epoch_us", time)],
+]);
+
+/** DuckDB refuses to make a number of a date only as it runs, but its plan shows where it will. */
+async function countFrom1970({ rows }: Database, statement: Statement, sql: string): Promise<void> {
+  const casts = nodesOf(statement).filter((node) => node.class === "CAST" && isNumericType(idOf(node.cast_type)));
+  if (casts.length === 0) return;
+  const [{ plan }] = await rows<{ plan: string }>("SELECT json_serialize_plan($1::VARCHAR) AS plan", [sql]);
+  const planned = nodesOf(JSON.parse(plan.replace(/:(-?Infinity|NaN)/g, ":null"))).filter(
+    (node) => node.expression_class === "BOUND_CAST",
+  );
+  const typeAt = new Map(planned.map((node) => [node.query_location, idOf((node.child as Node).return_type)]));
+  for (const node of casts) {
+    const asNumber = AS_NUMBER.get(typeAt.get(node.query_location) ?? "");
+    if (asNumber) replace(node.child as Node, asNumber);
+  }
+}
+
+const idOf = (type: unknown): string => (type as { id?: string } | undefined)?.id ?? "";
 
 async function typesIfFloating(database: Database, statement: Statement): Promise<Column[]> {
   const copy = structuredClone(statement);

@@ -1,4 +1,7 @@
 // Where Rollcall's SQL has a meaning that DuckDB lacks, or gives to another spelling. docs/answers.md lists them.
+import { spellOutFormat, writtenInPieces } from "./formats.ts";
+import { branchesOf, makeText } from "./mends.ts";
+import { XOR } from "./respell.ts";
 import { type Node, call, cast, constant, expression, nodesOf, replace, textOf } from "./tree.ts";
 
 const OTHER_NAMES = new Map(
@@ -13,28 +16,24 @@ const OTHER_NAMES = new Map(
     array_upper: "list_max",
     array_sum: "list_sum",
     array_mean: "list_avg",
-    array_unique: "list_distinct",
     bitxor: "xor",
   }),
 );
 
-const degrees = (name: string): [string, (...values: Node[]) => Node] => [
-  `${name}d`,
-  name.startsWith("a")
-    ? (...values) => call("degrees", call(name, ...values))
-    : (angle) => call(name, call("radians", angle)),
-];
-
-const parsedAs =
-  (type: string) =>
-  (text: Node, format?: Node): Node =>
-    cast(format ? call("strptime", text, format) : text, type);
+const OTHER_TYPES = new Map(
+  Object.entries({
+    mediumint: "INTEGER",
+    uint1: "UTINYINT",
+    uint2: "USMALLINT",
+    uint4: "UINTEGER",
+    bigdecimal: "DECIMAL",
+    bignumeric: "DECIMAL",
+    clob: "VARCHAR",
+  }),
+);
 
 /** Each gives what to put in place of a call, or nothing to leave it. */
 const CALLS = new Map<string, (...values: Node[]) => Node | undefined>([
-  ...["sin", "cos", "tan", "cot", "asin", "acos", "atan", "atan2"].map(degrees),
-  ["log1p", (value) => call("ln", call("+", cast(constant("1"), "DOUBLE"), value))],
-  ["log", (value, base) => base && call("log", base, value)],
   // DuckDB keeps the fraction when either side has one.
   ["//", (left, right) => right && call("trunc", call("//", left, right))],
   ["div", (left, right) => right && call("trunc", call("//", left, right))],
@@ -44,10 +43,14 @@ const CALLS = new Map<string, (...values: Node[]) => Node | undefined>([
   ["bit_and", (left, right) => right && call("&", left, right)],
   ["bit_or", (left, right) => right && call("|", left, right)],
   ["bit_xor", (left, right) => right && call("xor", left, right)],
-  ["to_date", parsedAs("DATE")],
-  ["time", parsedAs("TIME")],
-  ["timestamp", parsedAs("TIMESTAMP")],
-  ["datetime", parsedAs("TIMESTAMP")],
+  [XOR, (left, right) => right && call("xor", left, right)],
+  [
+    "normalize",
+    (text, form) =>
+      call("normalize", text, form?.class === "CONSTANT" ? form : constant(form?.column_names?.[0] ?? "NFC")),
+  ],
+  ["date_part", datePart],
+  ["strftime", (time, format) => writtenInPieces(time, textOf(format) ?? "")],
   ["~*", (text, pattern) => call("regexp_matches", text, pattern, constant("i"))],
   [
     "!~*",
@@ -59,13 +62,13 @@ const CALLS = new Map<string, (...values: Node[]) => Node | undefined>([
   ["-", (left, right) => right && shifted("-", left, right)],
 ]);
 
-const SHORT_FORMATS: Record<string, string> = { "%F": "%Y-%m-%d", "%D": "%m/%d/%y", "%R": "%H:%M" };
-
-/** `source` is the text that the tree was parsed from, which settles the two things that the tree leaves out. */
+/** `source` is the text that the tree was parsed from, which settles the few things that the tree leaves out. */
 export function keepMeanings(tree: unknown, source: string): void {
   const bytes = Buffer.from(source);
+  const wholes = new Map<Node, number>();
   for (const node of nodesOf(tree)) {
-    if (node.class === "CAST") widen(node, source);
+    if (node.class === "CAST") keepType(node, source);
+    widenConstants(node, wholes);
     // Written out again, 1e3 would be the decimal 1000.0.
     if (node.class === "CONSTANT" && node.value.type.id === "DOUBLE") replace(node, (value) => cast(value, "DOUBLE"));
     if (node.class === "CASE" || node.type === "OPERATOR_COALESCE") mixWithText(node);
@@ -78,38 +81,51 @@ export function keepMeanings(tree: unknown, source: string): void {
 }
 
 /** DuckDB's FLOAT has seven digits, and its bare NUMERIC three places, which are too few for a rate. */
-function widen(node: Node, source: string): void {
-  const type = node.cast_type as { id: string; type_info?: { width: number; scale: number } };
+function keepType(node: Node, source: string): void {
+  const type = node.cast_type as { id: string; type_info?: { width: number; scale: number; name?: string } };
   if (type.id === "FLOAT") type.id = "DOUBLE";
-  const isBare = type.type_info?.width === 18 && type.type_info.scale === 3 && !/18\s*,\s*3/.test(source);
-  if (isBare) Object.assign(type.type_info!, { width: 38, scale: 9 });
+  if (type.id === "UTINYINT" && /\buint8\b/i.test(source)) type.id = "UBIGINT";
+  const { type_info: info } = type;
+  if (info?.width === 18 && info.scale === 3 && !/18\s*,\s*3/.test(source))
+    Object.assign(info, { width: 38, scale: 9 });
+  if (info?.name) info.name = OTHER_TYPES.get(info.name.toLowerCase()) ?? info.name;
+  const interval = type.id === "INTERVAL" && textOf(node.child as Node);
+  if (interval) node.child = constant(interval.replaceAll(",", " ").replace(/(?<=\d\s*)mo(?![a-z])/gi, "mon"));
 }
+
+const ARITHMETIC = new Map<string, (left: number, right: number) => number>([
+  ["+", (left, right) => left + right],
+  ["-", (left, right) => left - right],
+  ["*", (left, right) => left * right],
+]);
+
+/** `100000 * 100000` is too large for the 32 bits that each side has. `wholes` has the values met so far. */
+function widenConstants(node: Node, wholes: Map<Node, number>): void {
+  if (node.class === "CONSTANT" && node.value.type.id === "INTEGER") wholes.set(node, Number(node.value.value));
+  const [left, right] = (node.children ?? []).map((child) => wholes.get(child));
+  const value =
+    left === undefined || right === undefined ? undefined : ARITHMETIC.get(node.function_name)?.(left, right);
+  if (value === undefined) return;
+  if (value === (value | 0)) wholes.set(node, value);
+  else replace(node.children[0], (narrow) => cast(narrow, "BIGINT"));
+}
+
+const TAKES_FORMAT = /^(str[fp]time|to_date|datetime|time|timestamp)$/;
 
 function keepMeaning(node: Node): void {
   const { function_name: name, children } = node;
   node.function_name = OTHER_NAMES.get(name) ?? name;
+  const format = TAKES_FORMAT.test(name) && textOf(children[1]);
+  if (format) children[1].value.value = spellOutFormat(format, name !== "strftime");
   const made = node.class === "FUNCTION" && children.length > 0 && CALLS.get(name)?.(...children);
   if (made) replace(node, () => made);
-
-  const [setting] =
-    name === "date_part"
-      ? children
-      : /^(str[fp]time|to_date|datetime|time|timestamp)$/.test(name)
-        ? children.slice(1)
-        : [];
-  const text = textOf(setting);
-  if (text)
-    setting.value.value = text.replace(/^isoweek$/i, "week").replace(/%./g, (code) => SHORT_FORMATS[code] ?? code);
-  if (name === "strftime" && text?.includes("%e")) padDayWithSpace(node, setting);
 }
 
-/** DuckDB has no `%e`, so it writes `%d` after a marker, and a zero there is then replaced. */
-function padDayWithSpace(node: Node, format: Node): void {
-  const marker = "\uE000";
-  format.value.value = textOf(format)!.replace(/%./g, (code) => (code === "%e" ? `${marker}%d` : code));
-  replace(node, (written) =>
-    call("replace", call("replace", written, constant(`${marker}0`), constant(" ")), constant(marker), constant("")),
-  );
+function datePart(part: Node, time?: Node): Node | undefined {
+  const name = textOf(part)?.toLowerCase() ?? "";
+  if (time && name === "isoweek") return call("week", time);
+  if (time && /^(ns|nanoseconds?)$/.test(name)) return call("nanosecond", time);
+  return time && name === "time" ? cast(time, "TIME") : undefined;
 }
 
 const WHOLE_DAYS = /^(\s*-?\d+\s*(d|days?|w|weeks?|mons?|months?|quarters?|y|years?),?)+\s*$/i;
@@ -128,19 +144,5 @@ const TYPED = /^\s*([-+.]?\d[\d\s.:+/eTZ-]*|true|false|-?inf(inity)?|nan|[[{].*)
 
 /** `CASE WHEN n < 6 THEN 'hidden' ELSE n END` is text, where DuckDB would fail to make a number of 'hidden'. */
 function mixWithText(node: Node): void {
-  const checks = node.case_checks as { then_expr: Node }[] | undefined;
-  const branches = checks ? [...checks.map((check) => check.then_expr), node.else_expr as Node] : node.children;
-  if (branches.every((branch) => TYPED.test(textOf(branch) ?? "0"))) return;
-  for (const branch of branches) if (textOf(branch) === undefined) replace(branch, (value) => cast(value, "VARCHAR"));
-}
-
-/** Mends a call that DuckDB has refused for the types of its arguments. Returns whether it could. */
-export function mendTypes(node: Node, types: string[]): boolean {
-  const isText = types.every((type) => type === "VARCHAR" || type === "STRING_LITERAL");
-  const forText = isText && ({ "+": "||", octet_length: "strlen" } as Record<string, string>)[node.function_name];
-  if (forText) node.function_name = forText;
-  // A flag counts as 1 or 0, as in `avg(is_absent)`.
-  const flags = node.children.filter((_, index) => types[index] === "BOOLEAN");
-  for (const flag of flags) replace(flag, (value) => cast(value, "INTEGER"));
-  return Boolean(forText) || flags.length > 0;
+  if (!branchesOf(node).every((branch) => TYPED.test(textOf(branch) ?? "0"))) makeText(node);
 }

@@ -1,12 +1,10 @@
 // Programs rely on the names of a result's columns, so an unnamed one is named by a fixed rule and not by DuckDB.
-import { type Node, type Statement, expression, nodesOf, replace } from "./tree.ts";
+import { type Node, type Statement, expression, isAggregate, nodesOf, replace, textOf } from "./tree.ts";
 
 const [LITERAL, LEN] = ["literal", "len"];
 
 /** Functions whose first argument is only a setting. */
 const SUBJECT_SECOND = ["date_part", "datepart", "date_trunc", "date_diff", "datediff", "concat_ws"];
-
-const AGGREGATE = /^(count|sum|avg|min|max|median|first|last|corr|array_agg|(std|var|covar|quantile)\w*)$/;
 
 export function nameColumns(tree: Statement): void {
   const nodes = nodesOf(tree);
@@ -41,6 +39,8 @@ const isStarry = (item: Node): boolean =>
 function nameOf(node: Node): string | undefined {
   if (node.class === "COLUMN_REF") return node.column_names.at(-1);
   if (node.class === "CONSTANT") return LITERAL;
+  if (node.class === "LAMBDA") return textOf(node.expr as Node);
+  if (node.function_name === "->>") return textOf(node.children[1]);
   if (node.class === "FUNCTION" || node.class === "WINDOW") return nameOfCall(node);
   const inner = (node.subquery as { node: Node } | undefined)?.node.select_list?.[0];
   const branch = (node.case_checks as { then_expr: Node }[] | undefined)?.[0].then_expr;
@@ -75,9 +75,7 @@ const shapeOf = (node: Node): string =>
 function wouldHideKey(select: Node, name: string): boolean {
   const keys = select.group_expressions as Node[];
   if (keys.some(isColumn(name))) return false;
-  const unaggregated = select.select_list.filter(
-    (item) => !nodesOf(item).some((node) => AGGREGATE.test(node.function_name)),
-  );
+  const unaggregated = select.select_list.filter((item) => !nodesOf(item).some(isAggregate));
   const computed = [...keys, ...unaggregated].filter(
     (key) => key.class !== "COLUMN_REF" && nodesOf(key).some(isColumn(name)),
   );

@@ -80,6 +80,10 @@ export function nodesOf(tree: unknown, found: Node[] = []): Node[] {
 export const textOf = (node?: Node): string | undefined =>
   node?.class === "CONSTANT" && typeof node.value.value === "string" ? node.value.value : undefined;
 
+const AGGREGATE = /^(count(_star)?|sum|avg|min|max|median|first|last|corr|array_agg|(std|var|covar|quantile)\w*)$/;
+
+export const isAggregate = (node: Node): boolean => AGGREGATE.test(node.function_name);
+
 export const expression = (kind: string, type: string, fields: object): Node =>
   ({ class: kind, type, alias: "", ...fields }) as Node;
 
@@ -89,12 +93,32 @@ export const constant = (text: string): Node =>
 export const cast = (child: Node, type: string): Node =>
   expression("CAST", "OPERATOR_CAST", { child, cast_type: { id: type } });
 
+/** `*`, or `COLUMNS(pattern)`. */
+export const star = (pattern?: Node): Node =>
+  expression("STAR", "STAR", { columns: Boolean(pattern), expr: pattern, exclude_list: [], replace_list: [] });
+
 export const call = (name: string, ...children: Node[]): Node =>
   expression("FUNCTION", "FUNCTION", { function_name: name, children, is_operator: /^\W/.test(name) });
 
 /** Puts another node in this one's place, under the same alias. `make` is given a copy, which it may use. */
-export function replace(node: Node, make: (old: Node) => Node): void {
+export function replace(node: Node, make: (old: Node) => Node): true {
   const made = { ...make({ ...node, alias: "" }), alias: node.alias };
   for (const field of Object.keys(node)) delete node[field];
   Object.assign(node, made);
+  return true;
 }
+
+/** A bracketed SELECT, which with a class is an expression and without one a table. */
+export const subquery = (fields: object): Node =>
+  ({
+    type: "SUBQUERY",
+    subquery: {
+      node: {
+        type: "SELECT_NODE",
+        from_table: { type: "EMPTY" },
+        cte_map: { map: [] },
+        aggregate_handling: "STANDARD_HANDLING",
+        ...fields,
+      },
+    },
+  }) as unknown as Node;
