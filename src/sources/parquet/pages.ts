@@ -8,12 +8,13 @@ import type { ColumnMetaData, DataReader, PageHeader } from "hyparquet";
 import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
 import { readPlain } from "hyparquet/src/plain.js";
-import { snappyUncompressor } from "hysnappy";
+import { uncompressSync } from "snappy";
 import { decodeRuns, isAllOnes, spreadOverNulls } from "./runs.ts";
 import type { Encoded } from "../types.ts";
 
 const MAX_CODES = 2 ** 16;
-const CODECS = { SNAPPY: snappyUncompressor() };
+/** Not in WebAssembly: once any such memory has grown, V8 checks every use of every typed array, at twice the cost. */
+const CODECS = { SNAPPY: (packed: Uint8Array): Uint8Array => uncompressSync(packed) as Buffer };
 const IDENTITY = Uint16Array.of(0, 1);
 
 export interface StoredColumn {
