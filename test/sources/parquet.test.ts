@@ -50,7 +50,7 @@ test("a flag that is neither 0 nor 1 is unreadable, and NaN is missing, however 
 test("dictionary pages read directly hold what DuckDB and Polars wrote", async () => {
   const shape = fc.record({
     rows: fc.constantFrom(1, 9, 700, 5000),
-    distinct: fc.constantFrom(1, 2, 3, 17, 300, 1500),
+    distinct: fc.constantFrom(1, 2, 3, 4, 17, 256, 300, 1500),
     run: fc.constantFrom(1, 5, 200),
     nullEvery: fc.constantFrom(1, 2, 97, 1e9),
     codec: fc.constantFrom("snappy", "uncompressed"),
@@ -80,6 +80,22 @@ test("dictionary pages read directly hold what DuckDB and Polars wrote", async (
   });
   await fc.assert(property, { seed: 7, numRuns: 80 });
   expect(readDirectly).toBeGreaterThan(60);
+});
+
+test("flags that Polars stores with no dictionary are read directly, unless one is no flag", async () => {
+  const path = join(scratch(), "a.parquet");
+  const read = async (late) => {
+    pl.DataFrame([pl.Series("late", late, pl.Float64)]).writeParquet(path, { compression: "snappy" });
+    const spec = { columns: columns({ late: "flag" }) };
+    for await (const batch of readRaw({ file: "a.parquet", path, spec, params: {} })) {
+      const encoded = batch.encoded(batch.columns[0]);
+      return encoded && Array.from(encoded.codes, (code) => encoded.asRead[code]);
+    }
+  };
+  const flags = Array.from({ length: 999 }, (_, i) => [1, 0, 0, null, 1, 1, 0][i % 7]);
+  expect(await read(flags)).toEqual(flags.map((flag) => flag?.toString() ?? null));
+  for (const other of [0.5, 2, -1, 1 + 2 ** -52, 2 ** -1060, NaN])
+    expect(await read([...flags, other])).toBeUndefined();
 });
 
 test("a cut or damaged file is refused by name", async () => {

@@ -9,13 +9,14 @@ import { parquetHeader } from "hyparquet/src/column.js";
 import { decompressPage } from "hyparquet/src/datapage.js";
 import { readPlain } from "hyparquet/src/plain.js";
 import { uncompressSync } from "snappy";
-import { decodeRuns, isAllOnes, spreadOverNulls } from "./runs.ts";
+import { type Dictionary, type Narrow, decodeFlags, decodeRuns, isAllOnes, spreadOverNulls } from "./runs.ts";
 import type { Encoded } from "../types.ts";
 
 const MAX_CODES = 2 ** 16;
+const FEW_TEXTS = 2 ** 14;
 /** Not in WebAssembly: once any such memory has grown, V8 checks every use of every typed array, at twice the cost. */
 const CODECS = { SNAPPY: (packed: Uint8Array): Uint8Array => uncompressSync(packed) as Buffer };
-const IDENTITY = Uint16Array.of(0, 1);
+const IDENTITY: Dictionary = { codes: [0, 1] };
 
 export interface StoredColumn {
   /** The column's chunk in each row group to be read. */
@@ -25,23 +26,40 @@ export interface StoredColumn {
   render(value: number | bigint): string;
 }
 
+/** The codes of a column so far. They take one byte each until there are too many for that. */
+interface Filling {
+  codes: Narrow;
+  filled: number;
+  codeOf(text: string | null): number;
+  /** The next so many codes, wide enough for the values so far and a null. */
+  next(count: number): Narrow;
+}
+
 export function readDictionaryColumn(path: string, rows: number, column: StoredColumn): Encoded | undefined {
-  const codes = new Uint16Array(rows);
   const known = new Map<string | null, number>();
-  const codeOf = (text: string | null): number => {
-    if (!known.has(text)) known.set(text, known.size);
-    if (known.size > MAX_CODES) throw new RangeError("too many distinct values");
-    return known.get(text)!;
+  const filling: Filling = {
+    codes: new Uint8Array(rows),
+    filled: 0,
+    codeOf(text) {
+      let code = known.get(text);
+      if (code === undefined) known.set(text, (code = known.size));
+      if (code >= MAX_CODES) throw new RangeError("too many distinct values");
+      return code;
+    },
+    next(count) {
+      if (filling.filled + count > rows) throw new RangeError("too many rows");
+      if (known.size >= 2 ** 8 && filling.codes instanceof Uint8Array) {
+        const wider = new Uint16Array(rows);
+        wider.set(filling.codes.subarray(0, filling.filled));
+        filling.codes = wider;
+      }
+      return filling.codes.subarray(filling.filled, (filling.filled += count));
+    },
   };
   const descriptor = openSync(path, "r");
   try {
-    let filled = 0;
-    for (const chunk of column.chunks) {
-      const count = Number(chunk.num_values);
-      decodeChunk(readChunk(descriptor, chunk), chunk, column, codes.subarray(filled, filled + count), codeOf);
-      filled += count;
-    }
-    return filled === rows ? { codes, asRead: [...known.keys()] } : undefined;
+    for (const chunk of column.chunks) decodeChunk(readChunk(descriptor, chunk), chunk, column, filling);
+    return filling.filled === rows ? { codes: filling.codes, asRead: [...known.keys()] } : undefined;
   } catch {
     return undefined;
   } finally {
@@ -49,9 +67,13 @@ export function readDictionaryColumn(path: string, rows: number, column: StoredC
   }
 }
 
+/** Without a dictionary, only a few texts, or flags, are quicker to read here. */
+const mayBePlain = ({ type, num_values: count }: ColumnMetaData): boolean =>
+  type === "DOUBLE" || (type === "BYTE_ARRAY" && count <= FEW_TEXTS);
+
 function readChunk(descriptor: number, chunk: ColumnMetaData): Buffer {
   const isDictionary = chunk.encodings.some((encoding) => encoding.endsWith("DICTIONARY"));
-  if (!isDictionary || !["SNAPPY", "UNCOMPRESSED"].includes(chunk.codec))
+  if (!(isDictionary || mayBePlain(chunk)) || !["SNAPPY", "UNCOMPRESSED"].includes(chunk.codec))
     throw new RangeError("not a plain dictionary");
   const bytes = Buffer.allocUnsafe(Number(chunk.total_compressed_size));
   const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
@@ -64,38 +86,37 @@ const readerOf = (bytes: Uint8Array): DataReader => ({
   offset: 0,
 });
 
-function decodeChunk(
-  bytes: Buffer,
-  chunk: ColumnMetaData,
-  column: StoredColumn,
-  codes: Uint16Array,
-  codeOf: (text: string | null) => number,
-): void {
+function decodeChunk(bytes: Buffer, chunk: ColumnMetaData, column: StoredColumn, filling: Filling): void {
   const reader = readerOf(bytes);
-  let dictionary = new Uint16Array();
-  for (let filled = 0; filled < codes.length;) {
+  const { codeOf } = filling;
+  const codesIn = (page: Uint8Array, count: number): number[] => textsIn(page, count, chunk, column).map(codeOf);
+  let dictionary: Dictionary | undefined;
+  const end = filling.filled + Number(chunk.num_values);
+  while (filling.filled < end) {
     const header: PageHeader = parquetHeader(reader);
     const packed = bytes.subarray(reader.offset, (reader.offset += header.compressed_page_size));
     const page = decompressPage(packed, header.uncompressed_page_size, chunk.codec, CODECS);
     if (header.dictionary_page_header) {
-      dictionary = Uint16Array.from(
-        dictionaryTexts(page, header.dictionary_page_header.num_values, chunk, column).map(codeOf),
-      );
+      dictionary = { codes: codesIn(page, header.dictionary_page_header.num_values) };
       continue;
     }
     const { num_values: count = 0, encoding, definition_level_encoding: levels } = header.data_page_header ?? {};
-    const isCoded = encoding?.endsWith("DICTIONARY") && (levels === "RLE" || !column.isNullable);
-    if (!isCoded || count <= 0 || filled + count > codes.length) throw new RangeError("not a page of codes");
-    decodePage(page, column.isNullable, dictionary, codes.subarray(filled, (filled += count)), () => codeOf(null));
+    const isPlain = encoding === "PLAIN" && mayBePlain(chunk);
+    const isKnown = (isPlain || encoding?.endsWith("DICTIONARY")) && (levels === "RLE" || !column.isNullable);
+    if (!isKnown || count <= 0 || filling.filled + count > end) throw new RangeError("not a page of codes");
+    const { values, nulls } = splitPage(page, count, column.isNullable);
+    const texts = isPlain && chunk.type === "BYTE_ARRAY" ? codesIn(values, count - nulls.length) : undefined;
+    const flags = isPlain && !texts ? [codeOf("0"), codeOf("1")] : undefined;
+    const codes = filling.next(count);
+    const present = codes.subarray(0, count - nulls.length);
+    if (texts) present.set(texts);
+    else if (flags) decodeFlags(values, flags[0], flags[1], present);
+    else decodeRuns(values.subarray(1), values[0], dictionary!, present);
+    if (nulls.length > 0) spreadOverNulls(codes, nulls, codeOf(null));
   }
 }
 
-function dictionaryTexts(
-  page: Uint8Array,
-  count: number,
-  { type }: ColumnMetaData,
-  { render }: StoredColumn,
-): string[] {
+function textsIn(page: Uint8Array, count: number, { type }: ColumnMetaData, { render }: StoredColumn): string[] {
   if (type !== "BYTE_ARRAY")
     return Array.from(readPlain(readerOf(page), type, count, undefined) as ArrayLike<number>, render);
   const bytes = Buffer.from(page.buffer, page.byteOffset, page.length);
@@ -110,21 +131,13 @@ function dictionaryTexts(
   return texts;
 }
 
-/** A page is, for a nullable column, which rows have a value; then the width of a code; then the codes. */
-function decodePage(
-  page: Uint8Array,
-  isNullable: boolean,
-  dictionary: Uint16Array,
-  codes: Uint16Array,
-  nullCode: () => number,
-): void {
+/** A page of a nullable column starts with which of its rows have a value. */
+function splitPage(page: Uint8Array, count: number, isNullable: boolean): { values: Uint8Array; nulls: number[] } {
   const levels = isNullable ? page.subarray(4, 4 + readerOf(page).view.getUint32(0, true)) : undefined;
-  const values = page.subarray(levels ? 4 + levels.length : 0);
-  if (!levels || isAllOnes(levels, codes.length)) return decodeRuns(values.subarray(1), values[0], dictionary, codes);
-  const isDefined = new Uint16Array(codes.length);
-  decodeRuns(levels, 1, IDENTITY, isDefined);
-  const nulls: number[] = [];
+  const [values, nulls] = [page.subarray(levels ? 4 + levels.length : 0), [] as number[]];
+  if (!levels || isAllOnes(levels, count)) return { values, nulls };
+  const isDefined = Buffer.alloc(count);
+  decodeRuns(levels, 1, IDENTITY, new Uint8Array(isDefined.buffer, isDefined.byteOffset, count));
   for (let row = isDefined.indexOf(0); row >= 0; row = isDefined.indexOf(0, row + 1)) nulls.push(row);
-  decodeRuns(values.subarray(1), values[0], dictionary, codes.subarray(0, codes.length - nulls.length));
-  if (nulls.length > 0) spreadOverNulls(codes, nulls, nullCode());
+  return { values, nulls };
 }

@@ -1,6 +1,19 @@
 // Parquet's run-length and bit-packed encoding. These loops see every value of every column, so they only do arithmetic.
 
 const MAX_WIDTH = 16;
+/** Up to this width, four indices are looked up at once. */
+const MAX_WIDTH_IN_FOURS = 2;
+
+export type Narrow = Uint8Array | Uint16Array;
+
+/** The code for each index. The rest is worked out from that, for the width in use. */
+export interface Dictionary {
+  codes: number[];
+  /** Every index that the width allows has an entry, which is negative if the dictionary has none. */
+  entries?: Int32Array;
+  /** The same for every four indices in a row, as four bytes. */
+  fours?: Int32Array;
+}
 
 function readVarint(bytes: Uint8Array, start: number): [value: number, end: number] {
   let value = 0;
@@ -17,23 +30,39 @@ export function isAllOnes(bytes: Uint8Array, count: number): boolean {
   return header === count * 2 && bytes[end] === 1;
 }
 
-/** Fills a zeroed `out` with `dictionary[index]` for each encoded index. Throws if the runs do not fit. */
-export function decodeRuns(encoded: Uint8Array, width: number, dictionary: Uint16Array, out: Uint16Array): void {
+/** Fills a zeroed `out` with the code of each encoded index. Throws if the runs do not fit. */
+export function decodeRuns(encoded: Uint8Array, width: number, dictionary: Dictionary, out: Narrow): void {
   if (width > MAX_WIDTH) throw new RangeError("codes are too wide");
   // Indices are read four bytes at a time, so the last ones need bytes after them.
   if (padded.length < encoded.length + 4) view = new DataView((padded = new Uint8Array(encoded.length * 2 + 4)).buffer);
   padded.set(encoded);
-  // Every index that the width allows has an entry, which is negative if the dictionary has none.
-  const entries = new Int32Array(1 << width).fill(-1);
-  entries.set(dictionary.subarray(0, entries.length));
-  if (!expand(view, encoded.length, width, entries, out)) throw new RangeError("the runs do not fit their page");
+  if (dictionary.entries?.length !== 1 << width) Object.assign(dictionary, tablesFor(dictionary.codes, width));
+  const fours = out instanceof Uint8Array ? dictionary.fours : undefined;
+  if (!expand(view, encoded.length, width, dictionary.entries!, fours, out))
+    throw new RangeError("the runs do not fit their page");
 }
 
 let padded = new Uint8Array();
 let view = new DataView(padded.buffer);
 
-function expand(bytes: DataView, length: number, width: number, entries: Int32Array, out: Uint16Array): boolean {
-  const mask = entries.length - 1;
+function tablesFor(codes: number[], width: number): Omit<Dictionary, "codes"> {
+  const entries = new Int32Array(1 << width).fill(-1);
+  entries.set(codes.slice(0, entries.length));
+  if (width > MAX_WIDTH_IN_FOURS || codes.some((code) => code >= 2 ** 7)) return { entries, fours: undefined };
+  const at = (indices: number, place: number): number =>
+    entries[(indices >> (place * width)) & (entries.length - 1)] << (place * 8);
+  return { entries, fours: new Int32Array(1 << (4 * width)).map((_, i) => at(i, 0) | at(i, 1) | at(i, 2) | at(i, 3)) };
+}
+
+function expand(
+  bytes: DataView,
+  length: number,
+  width: number,
+  entries: Int32Array,
+  fours: Int32Array | undefined,
+  out: Narrow,
+): boolean {
+  const words = new DataView(out.buffer, out.byteOffset, out.byteLength);
   let outside = 0;
   let at = 0;
   for (let filled = 0; filled < out.length;) {
@@ -47,28 +76,81 @@ function expand(bytes: DataView, length: number, width: number, entries: Int32Ar
     const end = Math.min(out.length, filled + (isPacked ? (header >> 1) << 3 : header >> 1));
     const size = isPacked ? ((end - filled) * width + 7) >> 3 : (width + 7) >> 3;
     if (size < 0 || at + size > length) return false;
-    if (isPacked) {
-      for (let bit = 0; filled < end; filled++, bit += width) {
-        const code = entries[(bytes.getInt32(at + (bit >> 3), true) >> (bit & 7)) & mask];
-        outside |= code;
-        out[filled] = code;
-      }
-    } else {
+    if (!isPacked) {
       const index = bytes.getInt32(at, true) & ((1 << (size * 8)) - 1);
-      const code = index > mask ? -1 : entries[index];
+      const code = index < entries.length ? entries[index] : -1;
       outside |= code;
-      // Memory that is never touched costs nothing, and calling `fill` costs more than a short run takes.
-      if (code === 0) filled = end;
-      else if (end - filled > 64) out.fill(code, filled, (filled = end));
-      while (filled < end) out[filled++] = code;
-    }
+      // Memory that is never touched costs nothing.
+      if (code !== 0) repeat(code, out, filled, end);
+    } else if (fours && ((end - filled) & 3) === 0) outside |= unpackFours(bytes, at, width, fours, words, filled, end);
+    else outside |= unpack(bytes, at, width, entries, out, filled, end);
+    filled = end;
     at += size;
   }
   return outside >= 0;
 }
 
+/** Calling `fill` costs more than a short run takes. */
+function repeat(code: number, out: Narrow, from: number, to: number): void {
+  if (to - from > 64) out.fill(code, from, to);
+  else for (let row = from; row < to; row++) out[row] = code;
+}
+
+/** Returns a negative number if any index has no entry. */
+function unpack(
+  bytes: DataView,
+  at: number,
+  width: number,
+  entries: Int32Array,
+  out: Narrow,
+  from: number,
+  to: number,
+): number {
+  const mask = entries.length - 1;
+  let outside = 0;
+  for (let row = from, bit = 0; row < to; row++, bit += width) {
+    const code = entries[(bytes.getInt32(at + (bit >> 3), true) >> (bit & 7)) & mask];
+    outside |= code;
+    out[row] = code;
+  }
+  return outside;
+}
+
+function unpackFours(
+  bytes: DataView,
+  at: number,
+  width: number,
+  fours: Int32Array,
+  out: DataView,
+  from: number,
+  to: number,
+): number {
+  const mask = fours.length - 1;
+  let outside = 0;
+  for (let row = from, bit = 0; row < to; row += 4, bit += 4 * width) {
+    const codes = fours[(bytes.getUint8(at + (bit >> 3)) >> (bit & 7)) & mask];
+    outside |= codes;
+    out.setInt32(row, codes, true);
+  }
+  return outside;
+}
+
+/** Doubles as they are, which must all be 0 or 1. Their bits are compared, so that no branch depends on which. */
+export function decodeFlags(doubles: Uint8Array, zero: number, one: number, out: Narrow): void {
+  if (doubles.length !== out.length * 8) throw new RangeError("the values do not fit their page");
+  const words = new DataView(doubles.buffer, doubles.byteOffset, doubles.length);
+  let others = 0;
+  for (let row = 0; row < out.length; row++) {
+    const high = words.getInt32(row * 8 + 4, true);
+    const isOne = (high << 2) >> 31;
+    others |= (high ^ (isOne & 0x3ff00000)) | words.getInt32(row * 8, true);
+    out[row] = zero ^ (isOne & (zero ^ one));
+  }
+  if (others !== 0) throw new RangeError("not flags");
+}
+
 /** Moves the values at the start of `codes` out to their rows, leaving `nullCode` in the rows listed. */
-export function spreadOverNulls(codes: Uint16Array, nulls: number[], nullCode: number): void {
+export function spreadOverNulls(codes: Narrow, nulls: number[], nullCode: number): void {
   for (let i = nulls.length - 1, end = codes.length; i >= 0; end = nulls[i--]) {
     const row = nulls[i];
     if (end > row + 1) codes.copyWithin(row + 1, row - i, end - i - 1);
