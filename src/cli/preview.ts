@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import type { DataFrame } from "nodejs-polars";
+import type { Shapes } from "../runner/arrays.ts";
 import { readFrame, readResult } from "../runner/cache.ts";
 import { readLog } from "../runner/log.ts";
 import { type RunRecord, runDir } from "../runner/record.ts";
-import { recordsOf, stack } from "../support/frames.ts";
+import { frameOf, recordsOf, stack } from "../support/frames.ts";
 import { plural } from "../support/text.ts";
 import { homeOf } from "../warehouse/layout.ts";
 import type { Located, Printed } from "./options.ts";
@@ -39,12 +40,18 @@ export function printPreview(run: RunRecord, options: Located & Printed): void {
 
 const cellText = (value: unknown): string => (typeof value === "object" ? JSON.stringify(value) : String(value));
 
+const sizesOf = (arrays: Shapes): DataFrame =>
+  frameOf(
+    { array: "text", length: "integer" },
+    arrays.map(([bytes, length]) => ({ array: `Uint${8 * bytes}Array`, length })),
+  );
+
 function previewsOf({ pipeline, tasks, only }: RunRecord, warehouse: string): Preview[] {
   const previews = new Map<string, Preview>();
   for (const { key } of tasks.at(-1)!.jobs) {
     const entry = join(homeOf(warehouse, pipeline).cache, key);
     for (const [frame, stored] of (readResult(entry)?.pieces ?? []).flatMap(({ frames }) => Object.entries(frames))) {
-      const rows = readFrame(entry, stored, true);
+      const rows = stored.arrays ? sizesOf(stored.arrays) : (readFrame(entry, stored, true) as DataFrame);
       const name = frame ? `${only}.${frame}` : only!;
       const preview = previews.get(name) ?? { name, rows: 0, partitions: 0, head: rows.head(0) };
       if (preview.rows < ROWS_SHOWN) preview.head = stack([preview.head, rows.head(ROWS_SHOWN - preview.rows)]);

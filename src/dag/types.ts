@@ -16,8 +16,11 @@ import type { Answers } from "./answers.ts";
 import type { SourceSpec } from "./source.ts";
 import type { Table } from "./table.ts";
 
+/** Can be returned beside named frames, for a later task. That of several jobs is one list, in the order of the jobs. */
+export type Arrays = (Uint8Array | Uint16Array | Uint32Array)[];
+
 /** One frame, or several by name. */
-export type Frames = DataFrame | { [name: string]: DataFrame };
+export type Frames = DataFrame | { [name: string]: DataFrame | Arrays };
 
 export type Output = Frames | Map<string, Frames>;
 

@@ -1,15 +1,16 @@
-import { createHash } from "node:crypto";
+import { type Hash, createHash } from "node:crypto";
 import fs from "node:fs";
 import { join } from "node:path";
 import { Writable } from "node:stream";
 import type { DataFrame } from "nodejs-polars";
-import type { Frames, Output } from "../dag/types.ts";
+import type { Arrays, Frames, Output } from "../dag/types.ts";
 import { InputError, hasCode } from "../support/errors.ts";
 import { readScratch, remove } from "../support/files.ts";
 import { releaseFrames } from "../support/memory.ts";
 import { pl } from "../support/polars.ts";
 import type { StoredTable } from "../warehouse/manifest.ts";
 import { hasHash } from "../warehouse/versions.ts";
+import { type Shapes, arraysIn, bytesOf, isArrays, shapesOf } from "./arrays.ts";
 import type { Checked } from "./checks.ts";
 import type { PartFile } from "./parts.ts";
 import type { Reads } from "./reads.ts";
@@ -17,11 +18,12 @@ import type { Reads } from "./reads.ts";
 const FRAMES = "frames.arrow";
 const RESULT = "result.json";
 
-/** One Arrow IPC file, within the single file that holds all of a job's frames. */
+/** One Arrow IPC file or list of arrays, within the single file that holds all of a job's frames. */
 export interface StoredFrame {
   offset: number;
   bytes: number;
   hash: string;
+  arrays?: Shapes;
 }
 
 /** A job's output for one partition. A lone frame has the name "". */
@@ -65,7 +67,7 @@ export function commit(draft: string, entry: string, result: JobResult): void {
 }
 
 /** A piece that is not yet stored. */
-export type Returned = Pick<Piece, "partition"> & { frames: Map<string, DataFrame> };
+export type Returned = Pick<Piece, "partition"> & { frames: Map<string, DataFrame | Arrays> };
 
 export function piecesIn(output: Output, partition: string | undefined): Returned[] {
   const pieces = output instanceof Map ? [...output] : [[partition, output] as const];
@@ -78,11 +80,11 @@ export function piecesIn(output: Output, partition: string | undefined): Returne
 export async function writeFrames(draft: string, pieces: Returned[]): Promise<Piece[]> {
   const descriptor = fs.openSync(join(draft, FRAMES), "w");
   let offset = 0;
-  const append = (frame: DataFrame): StoredFrame => {
+  const append = (frame: DataFrame | Arrays): StoredFrame => {
     const start = offset;
     const hash = createHash("sha1");
     let failure: unknown;
-    const write = (chunk: Buffer, _: unknown, done: () => void): void => {
+    const write = (chunk: Uint8Array, _?: unknown, done?: () => void): void => {
       try {
         if (!failure) fs.writeFileSync(descriptor, chunk);
       } catch (error) {
@@ -91,11 +93,13 @@ export async function writeFrames(draft: string, pieces: Returned[]): Promise<Pi
       }
       hash.update(chunk);
       offset += chunk.length;
-      done();
+      done?.();
     };
-    frame.rechunk().writeIPC(new Writable({ write }));
+    const arrays = isArrays(frame) ? shapesOf(frame) : undefined;
+    if (isArrays(frame)) for (const bytes of bytesOf(frame)) write(bytes);
+    else frame.rechunk().writeIPC(new Writable({ write }));
     if (failure) throw failure;
-    return { offset: start, bytes: offset - start, hash: hash.digest("hex") };
+    return { offset: start, bytes: offset - start, hash: finish(hash, arrays), arrays };
   };
   try {
     const stored: Piece[] = [];
@@ -110,10 +114,14 @@ export async function writeFrames(draft: string, pieces: Returned[]): Promise<Pi
   }
 }
 
-function namedFrames(frames: Frames): [string, DataFrame][] {
+/** The same bytes can be other arrays. */
+const finish = (hash: Hash, arrays?: Shapes): string => hash.update(arrays?.join(" ") ?? "").digest("hex");
+
+function namedFrames(frames: Frames): [string, DataFrame | Arrays][] {
   if (pl.DataFrame.isDataFrame(frames)) return [["", frames]];
   const named = Object.entries(frames ?? { nothing: undefined });
-  if (named.every(([, frame]) => pl.DataFrame.isDataFrame(frame))) return named;
+  if (!Array.isArray(frames) && named.every(([, frame]) => pl.DataFrame.isDataFrame(frame) || isArrays(frame)))
+    return named;
   throw new InputError(
     "A task must return a frame, an object of frames, or a Map of either. Collect a lazy frame first.",
   );
@@ -122,9 +130,9 @@ function namedFrames(frames: Frames): [string, DataFrame][] {
 /** What the task returned. A named frame is read only if it is used. */
 export function readOutput(entry: string, { pieces, isMap }: JobResult): Output {
   const framesOf = ({ frames }: Piece): Frames => {
-    if (frames[""]) return readFrame(entry, frames[""], false);
+    if (frames[""]) return readFrame(entry, frames[""], false) as DataFrame;
     const getters = Object.entries(frames).map(([name, stored]) => {
-      let frame: DataFrame | undefined;
+      let frame: DataFrame | Arrays | undefined;
       return [name, { enumerable: true, get: () => (frame ??= readFrame(entry, stored, false)) }];
     });
     return Object.defineProperties({}, Object.fromEntries(getters));
@@ -132,8 +140,12 @@ export function readOutput(entry: string, { pieces, isMap }: JobResult): Output 
   return isMap ? new Map(pieces.map((piece) => [piece.partition!, framesOf(piece)])) : framesOf(pieces[0]);
 }
 
-export function readFrame(entry: string, { offset, bytes, hash }: StoredFrame, isFresh: boolean): DataFrame {
-  const buffer = Buffer.allocUnsafe(bytes);
+export function readFrame(
+  entry: string,
+  { offset, bytes, hash, arrays }: StoredFrame,
+  isFresh: boolean,
+): DataFrame | Arrays {
+  const buffer = Buffer.allocUnsafeSlow(bytes);
   const descriptor = fs.openSync(join(entry, FRAMES), "r");
   try {
     for (let at = 0, read = -1; at < bytes && read !== 0; at += read)
@@ -142,7 +154,8 @@ export function readFrame(entry: string, { offset, bytes, hash }: StoredFrame, i
     fs.closeSync(descriptor);
   }
   // The cache is not flushed to disk, so after a power cut an earlier run's result can hold anything.
-  if (isFresh || createHash("sha1").update(buffer).digest("hex") === hash) return pl.readIPC(buffer);
+  if (isFresh || finish(createHash("sha1").update(buffer), arrays) === hash)
+    return arrays ? arraysIn(buffer.buffer, arrays) : pl.readIPC(buffer);
   remove(entry);
   throw new InputError(`The cached result ${entry} was damaged and has been dropped. Run again to remake it.`);
 }

@@ -5,9 +5,9 @@ import { parseParams } from "../dag/params.ts";
 import type { Task } from "../dag/types.ts";
 import type { Loaded } from "../project/load.ts";
 import { InputError } from "../support/errors.ts";
-import { stack } from "../support/frames.ts";
 import { suggest } from "../support/suggest.ts";
 import { writeTable } from "../warehouse/write.ts";
+import { asFrame, stackPieces } from "./arrays.ts";
 import { type JobResult, type Returned, piecesIn, readFrame, writeFrames } from "./cache.ts";
 import { runChecks } from "./checks.ts";
 import type { Argument, FrameRef, JobFile } from "./job.ts";
@@ -48,7 +48,8 @@ export async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: 
   if (step.table && "parts" in first)
     return { ...result, table: await gatherParts(step.table, first.parts, job.cache, draft) };
   const args = await Promise.all(job.args.map(load));
-  if (step.table) return { ...result, table: await writeTable(step.table, args[0] as DataFrame, draft) };
+  if (step.table)
+    return { ...result, table: await writeTable(step.table, asFrame(args[0] as DataFrame, step.inputs[0]), draft) };
 
   const context = withClock({ ...reporting }, settings, result);
   const output = step.task.run
@@ -61,10 +62,11 @@ export async function compute({ pipeline, steps }: Loaded, job: JobFile, draft: 
   return { ...result, ...checked, parts, isMap: output instanceof Map };
 }
 
-export function loadFrames(refs: Record<string, FrameRef[]>, cache: string): DataFrame | Record<string, DataFrame> {
-  const frames = Object.entries(refs).map(
-    ([name, pieces]) => [name, stack(pieces.map((ref) => readFrame(join(cache, ref.key), ref, ref.isFresh)))] as const,
-  );
+function loadFrames(refs: Record<string, FrameRef[]>, cache: string): unknown {
+  const frames = Object.entries(refs).map(([name, pieces]) => {
+    const read = pieces.map((ref) => readFrame(join(cache, ref.key), ref, ref.isFresh));
+    return [name, stackPieces(read, name)] as const;
+  });
   return frames[0]?.[0] === "" ? frames[0][1] : Object.fromEntries(frames);
 }
 
@@ -79,7 +81,7 @@ async function takeParts(
     for (const { frame, table } of writes) {
       const rows = frames.get(frame);
       if (!rows) throw new InputError(`${name} returned no frame ${frame}. ${suggest(frame, [...frames.keys()])}`);
-      (parts[table.name] ??= []).push(...(await writePart(table, rows, partition, draft)));
+      (parts[table.name] ??= []).push(...(await writePart(table, asFrame(rows, frame), partition, draft)));
     }
     for (const { frame } of writes) frames.delete(frame);
   }

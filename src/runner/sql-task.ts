@@ -5,6 +5,7 @@ import type { Context, Task } from "../dag/types.ts";
 import { InputError } from "../support/errors.ts";
 import { pl } from "../support/polars.ts";
 import { suggest } from "../support/suggest.ts";
+import { asFrame, isArrays } from "./arrays.ts";
 
 export async function runSqlTask(
   task: Task,
@@ -23,9 +24,10 @@ export async function runSqlTask(
 }
 
 async function tablesOf(name: string, arg: unknown): Promise<[string, DataFrame][]> {
-  if (pl.DataFrame.isDataFrame(arg)) return [[name, arg]];
+  if (pl.DataFrame.isDataFrame(arg) || isArrays(arg)) return [[name, asFrame(arg, name)]];
   if (typeof (arg as Source).read === "function") return [[name, await readWhole(arg as Source)]];
-  return Object.entries(arg as Record<string, DataFrame>).map(([frame, rows]) => [`${name}.${frame}`, rows]);
+  const frames = Object.entries(arg as Record<string, DataFrame>).filter(([, rows]) => !isArrays(rows));
+  return frames.map(([frame, rows]) => [`${name}.${frame}`, rows]);
 }
 
 /** A value that could not be read would reach SQL as a null, and be left out of its sums unnoticed. */

@@ -56,3 +56,19 @@ test("what a job read from a file that changed meanwhile is never cached under t
   expect(stderr).toMatch(/read failed\n.*changed while they were read.*\nread done/s);
   expect(await rowsOf(place.warehouse, "racing")).toEqual([{ n: 2 }]);
 });
+
+test("arrays come out of the cache as they went in, and their kinds are part of their hash", async () => {
+  const store = async (codes) => {
+    const entry = scratch();
+    const [{ frames }] = await writeFrames(entry, piecesIn({ rows: frame([{ a: "x", n: 1 }]), codes }));
+    return { hash: frames.codes.hash, read: readFrame(entry, frames.codes, false) };
+  };
+  const arrays = [
+    Uint8Array.of(9, 1, 2, 3).subarray(1),
+    Uint32Array.of(2 ** 31),
+    new Uint16Array(),
+    Uint16Array.of(300),
+  ];
+  expect((await store(arrays)).read).toEqual(arrays);
+  expect((await store([Uint16Array.of(1, 0)])).hash).not.toBe((await store([Uint32Array.of(1)])).hash);
+});

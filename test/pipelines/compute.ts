@@ -1,6 +1,7 @@
 import { pl, recordsOf, stack } from "rollcall-etl";
 import { parseParams } from "../../src/dag/params.ts";
 import { todayOf } from "../../src/dag/today.ts";
+import { stackPieces } from "../../src/runner/arrays.ts";
 import { withClock } from "../../src/runner/reads.ts";
 import { findSources } from "../../src/sources/find/find.ts";
 import { splitSource } from "../../src/sources/find/split.ts";
@@ -32,7 +33,11 @@ export async function compute(pipeline, files, given = {}, earlier) {
     if (own.length === 0) throw new Error(`${task} found no rows, so there is nothing to publish.`);
     const outputs = own.map(([, frames]) => frames);
     if (pl.DataFrame.isDataFrame(outputs[0])) return stack(outputs);
-    const named = (name) => stack(outputs.map((frames) => frames[name]));
+    const named = (name) =>
+      stackPieces(
+        outputs.map((frames) => frames[name]),
+        name,
+      );
     return name ? named(name) : Object.fromEntries(Object.keys(outputs[0]).map((name) => [name, named(name)]));
   };
   const whole = (input) =>

@@ -1,8 +1,7 @@
 import type { DataFrame } from "nodejs-polars";
+import type { Arrays } from "../../dag/types.ts";
 import { seriesOf } from "../../support/frames.ts";
-import { pl } from "../../support/polars.ts";
 import { type CodedField, type Codes, newCodes } from "./field.ts";
-import { codesOf } from "./unpack.ts";
 
 /** A table of a few distinct values, a byte or so to a cell, row after row. A cell holds `values[code - 1]`, or 0. */
 export interface Grid<Value> {
@@ -160,15 +159,15 @@ function extentOf(cells: Codes, start: number, width: number): [from: number, to
   return [from, to];
 }
 
-/** A grid as frames, for a task to return. Its values must be plain JSON. */
-export type PackedGrid = Record<"cells" | "legend", DataFrame>;
+/** A grid for a task to return. Its values must be plain JSON. */
+export type PackedGrid = { cells: Arrays; legend: DataFrame };
 
 export const packGrid = ({ cells, ...legend }: Grid<unknown>): PackedGrid => ({
-  cells: pl.Series("cell", cells).toFrame(),
+  cells: [cells],
   legend: seriesOf("legend", "text", [JSON.stringify(legend)]).toFrame(),
 });
 
 export const unpackGrid = <Value>({ cells, legend }: PackedGrid): Grid<Value> => ({
   ...(JSON.parse(legend.toSeries(0).get(0) as string) as Omit<Grid<Value>, "cells">),
-  cells: codesOf(cells.toSeries(0)),
+  cells: cells[0],
 });

@@ -1,13 +1,18 @@
 import type { DataFrame } from "nodejs-polars";
 import type { CodedBatch, Source } from "../../dag/source.ts";
-import { seriesOf, stack } from "../../support/frames.ts";
-import { pl } from "../../support/polars.ts";
+import type { Arrays } from "../../dag/types.ts";
+import { seriesOf } from "../../support/frames.ts";
 import { rowsByValue } from "./combine.ts";
-import type { Codes } from "./field.ts";
 import { type Dictionary, type FieldSpec, type Translator, translatorOf } from "./translate.ts";
 
 /** A partition's rows, a few bytes each, with nothing lost. Those of several jobs can be stacked. See `unpackRows`. */
-export type PackedRows = Record<"codes" | "rowNumbers" | "pieces", DataFrame>;
+export type PackedRows = {
+  /** For each stretch in turn, an array for each field. */
+  codes: Arrays;
+  /** For each stretch that has no `first`. */
+  rowNumbers: Arrays;
+  pieces: DataFrame;
+};
 
 /** So many rows in turn from one file. They start at row `first` of it, or else `rowNumbers` lists them. */
 export interface Stretch {
@@ -24,9 +29,8 @@ export interface Piece {
   records: Record<string, unknown[]>;
 }
 
-interface Partition extends Omit<Piece, "records"> {
-  fields: Record<string, { dictionary: Dictionary; codes: Codes[] }>;
-  rowNumbers: Uint32Array[];
+interface Partition extends Omit<Piece, "records">, Omit<PackedRows, "pieces"> {
+  dictionaries: Record<string, Dictionary>;
 }
 
 /**
@@ -58,7 +62,8 @@ export async function packRows<Fields>(
 }
 
 const newPartition = (names: string[]): Partition => ({
-  fields: Object.fromEntries(names.map((name) => [name, { dictionary: new Map(), codes: [] }])),
+  dictionaries: Object.fromEntries(names.map((name) => [name, new Map()])),
+  codes: [],
   stretches: [],
   rowNumbers: [],
   setAside: 0,
@@ -70,8 +75,7 @@ function groupsOf({ columns, rowNumbers }: NonNullable<CodedBatch["setAside"]>, 
 }
 
 function addRows(to: Partition, batch: CodedBatch, rows: Uint32Array | undefined, translators: Translator[]): void {
-  for (const [i, { dictionary, codes }] of Object.values(to.fields).entries())
-    codes.push(translators[i](rows, dictionary));
+  to.codes.push(...Object.values(to.dictionaries).map((dictionary, i) => translators[i](rows, dictionary)));
   const numbers = rows ? pickNumbers(batch.rowNumbers, rows) : batch.rowNumbers;
   const first = countsUp(numbers) ? numbers[0] : undefined;
   if (first === undefined) to.rowNumbers.push(numbers);
@@ -90,20 +94,8 @@ function countsUp(numbers: Uint32Array): boolean {
   return true;
 }
 
-function framesOf({ fields, stretches, rowNumbers, setAside }: Partition): PackedRows {
-  const named = Object.entries(fields);
-  const columnOf = (name: string, arrays: Codes[]): DataFrame =>
-    stack((arrays.length > 0 ? arrays : [new Uint8Array()]).map((codes) => pl.Series(name, codes).toFrame()));
-  const piece: Piece = {
-    stretches,
-    setAside,
-    records: Object.fromEntries(
-      named.map(([name, { dictionary }]) => [name, JSON.parse(`[${[...dictionary.keys()]}]`)]),
-    ),
-  };
-  return {
-    codes: pl.DataFrame(named.map(([name, { codes }]) => columnOf(name, codes).toSeries(0))),
-    rowNumbers: columnOf("row", rowNumbers),
-    pieces: seriesOf("piece", "text", [JSON.stringify(piece)]).toFrame(),
-  };
+function framesOf({ dictionaries, codes, stretches, rowNumbers, setAside }: Partition): PackedRows {
+  const records = Object.entries(dictionaries).map(([name, known]) => [name, JSON.parse(`[${[...known.keys()]}]`)]);
+  const piece: Piece = { stretches, setAside, records: Object.fromEntries(records) };
+  return { codes, rowNumbers, pieces: seriesOf("piece", "text", [JSON.stringify(piece)]).toFrame() };
 }
