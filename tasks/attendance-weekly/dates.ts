@@ -30,3 +30,5 @@ export function usualAcademicYear(day: number): number {
   const date = new Date(day * DAY_MS);
   return date.getUTCFullYear() - (date.getUTCMonth() < 7 ? 1 : 0);
 }
+
+export const usualStartOfYear = (day: number): number => Date.UTC(usualAcademicYear(day), 7, 1) / DAY_MS;

@@ -22,3 +22,6 @@ export const strictSum = (column: string): Expr =>
 /** A sum of the values there are, and null when there are none. */
 export const sumOrNull = (column: string): Expr =>
   pl.when(pl.col(column).count().gt(0)).then(pl.col(column).sum()).otherwise(pl.lit(null)).alias(column);
+
+/** The first that is not null. */
+export const firstKnown = (...values: Expr[]): Expr => values.reduce((known, next) => known.fillNull(next));

@@ -1,13 +1,13 @@
-import { type Context, type DataFrame, frameOf, groupRows, recordsOf } from "rollcall-etl";
+import { type Context, type DataFrame, type Expr, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
 import { schoolCounts } from "../counts.ts";
-import { dayOf, mondayOf, usualAcademicYear } from "../dates.ts";
+import { dayOf, mondayOf, usualStartOfYear } from "../dates.ts";
 import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
 import type { Dimensions } from "../ingest/pupils.ts";
 import { SCHOOL_TYPES, type School } from "../ingest/schools.ts";
 import type { Params } from "../params.ts";
 import { DETAIL_TYPES, type Details } from "../pupils.ts";
-import type { SeenDay, SeenPupil } from "../validate/outline.ts";
-import { type Enrolment, rostersFrom } from "./roster.ts";
+import type { SeenDay } from "../validate/outline.ts";
+import { rostersOf } from "./roster.ts";
 import { daysBehind, moversIn } from "./trust.ts";
 
 /** What one school's register is summarised with. Kept by school, so that a change at one disturbs no other. */
@@ -21,10 +21,6 @@ export interface Pupil extends Details {
   hasLeft: boolean;
 }
 
-/** The day that a pupil's year group is true of. */
-type Recorded = { day: number; hasLeft: boolean };
-
-const ROSTER_TYPES = { studentkey: "text", ...DETAIL_TYPES, recordedIn: "integer", hasLeft: "flag" } as const;
 const WEEK_TYPES = {
   week_start: "date",
   iso_year: "integer",
@@ -43,44 +39,33 @@ export function joinDimensions(
   dates: DataFrame,
   { params, note }: Pick<Context<Pick<Params, "yearGroup" | "asOf">>, "params" | "note">,
 ): Map<string, Joined> {
-  const [pupils, days] = [recordsOf<SeenPupil>(seenPupils), recordsOf<SeenDay>(seenDays)];
-  const [pupilsOf, daysOf] = [
-    groupRows(pupils, (row) => row.organisationkey),
-    groupRows(days, (row) => row.organisationkey),
-  ];
+  const days = recordsOf<SeenDay>(seenDays);
+  const daysOf = groupRows(days, (row) => row.organisationkey);
   const trustDays = distinctDays(days.filter(({ isSchoolDay }) => isSchoolDay));
   const countedMondays = mondaysOf(days.filter(({ sessions }) => sessions > 0));
   const asOf = params.asOf ? dayOf(params.asOf) : (trustDays.at(-1) ?? countedMondays.at(-1)!);
 
-  const rosterOf = rostersFrom(dimensions, new Set(pupilsOf.keys()));
-  const rosters = new Map([...pupilsOf].map(([key, seen]) => [key, rosterOf(key, seen)]));
-  const recordedOn = ({ leftYearGroup: left, isCurrent, yearGroupSeenOn: seen }: Enrolment): Recorded => {
-    // A current pupil's leaving date that is still to come is only a plan.
-    if (left !== null && !(isCurrent && left > asOf)) return { day: left, hasLeft: true };
-    if (seen === null || params.asOf) return { day: asOf, hasLeft: false };
-    return { day: seen, hasLeft: usualAcademicYear(seen) < usualAcademicYear(asOf) };
-  };
-  const recordDays = [...rosters.values()].flatMap(({ enrolments }) => enrolments.map((one) => recordedOn(one).day));
+  const nameOnRows = namesOnRows(seenPupils);
+  const { enrolments, findings } = rostersOf(seenPupils, dimensions, [...nameOnRows.keys()]);
+  const recorded = enrolments.withColumns(...recordedOn(asOf, Boolean(params.asOf)));
+  const recordDays = recorded.getColumn("recordedOn").unique().toArray() as number[];
   const calendar = calendarFor(dates, [...recordDays, ...mondaysOf(days).map(fridayOf)]);
+  const rosters = bySchool(recorded, recordDays, calendar);
   if (params.yearGroup === "recorded") noteYearsSpanned(countedMondays, calendar, note);
 
   const named = new Map(recordsOf<School & { copies: number }>(schools).map((row) => [row.organisationkey, row]));
-  const movers = moversIn(pupils);
+  const movers = moversIn(seenPupils);
   return new Map(
-    [...rosters].map(([key, { enrolments, findings }]) => {
+    [...nameOnRows].map(([key, onRows]) => {
       const [listed, ownDays] = [named.get(key), daysOf.get(key)!];
-      const name = listed?.organisation_name ?? pupilsOf.get(key)!.find(({ schoolName }) => schoolName)?.schoolName;
-      const roster = enrolments.map((enrolment): Pupil => {
-        const { day, hasLeft } = recordedOn(enrolment);
-        return Object.assign(enrolment, { recordedIn: calendar.yearOf(day), hasLeft });
-      });
+      const name = listed?.organisation_name ?? onRows;
       const countedWeeks = mondaysOf(ownDays.filter(({ sessions }) => sessions > 0)).map(calendar.weekOf);
       const joined: Joined = {
         school: frameOf<Partial<School>>(SCHOOL_TYPES, [{ ...listed, organisationkey: key, organisation_name: name }]),
-        roster: frameOf(ROSTER_TYPES, roster),
+        roster: rosters.get(key)!,
         weeks: frameOf(WEEK_TYPES, mondaysOf(ownDays).map(calendar.weekOf)),
         counts: schoolCounts(key, {
-          ...findings,
+          ...findings.get(key),
           pupils_moved_in: movers.get(key)?.length ?? 0,
           school_days_behind: daysBehind(ownDays, trustDays),
           unknown_school: Number(!listed && named.size > 0),
@@ -90,6 +75,40 @@ export function joinDimensions(
       };
       return [key, joined];
     }),
+  );
+}
+
+/** Every school that has a pupil, with any name that its session rows give it. */
+function namesOnRows(pupils: DataFrame): Map<string, string | null> {
+  const name = pl.col("schoolName");
+  const named = pupils.lazy().groupBy(["organisationkey"], true).agg(name.filter(name.isNotNull()).first());
+  return new Map(named.collectSync().rows() as [string, string | null][]);
+}
+
+/** The day that each pupil's year group is true of, and whether they had left by then. */
+function recordedOn(asOf: number, isAsOfGiven: boolean): Expr[] {
+  const left = pl.col("leftYearGroup");
+  const seen = isAsOfGiven ? pl.lit(null).cast(pl.Int64) : pl.col("yearGroupSeenOn");
+  // A current pupil's leaving date that is still to come is only a plan.
+  const hasLeft = left.isNotNull().and(pl.col("isCurrent").fillNull(pl.lit(false)).and(left.gt(asOf)).not());
+  return [
+    pl
+      .when(hasLeft)
+      .then(left)
+      .otherwise(seen.fillNull(pl.lit(asOf)))
+      .cast(pl.Int64)
+      .alias("recordedOn"),
+    hasLeft.or(seen.lt(usualStartOfYear(asOf)).fillNull(pl.lit(false))).alias("hasLeft"),
+  ];
+}
+
+function bySchool(recorded: DataFrame, days: number[], calendar: Calendar): Map<string, DataFrame> {
+  const years = pl.col("recordedOn").replaceStrict(days, days.map(calendar.yearOf), undefined, pl.Int64);
+  const rosters = recorded
+    .select("organisationkey", "studentkey", ...Object.keys(DETAIL_TYPES), years.alias("recordedIn"), "hasLeft")
+    .partitionBy("organisationkey", true, true) as DataFrame[];
+  return new Map(
+    rosters.map((rows) => [rows.getColumn("organisationkey").get(0) as string, rows.drop("organisationkey")]),
   );
 }
 

@@ -1,5 +1,5 @@
 // What shows only when the schools are set side by side.
-import { groupRows, plural } from "rollcall-etl";
+import { type DataFrame, groupRows, pl, plural, recordsOf } from "rollcall-etl";
 import type { Finding } from "../counts.ts";
 import { isoOf, usualAcademicYear } from "../dates.ts";
 import type { SeenDay, SeenPupil } from "../validate/outline.ts";
@@ -22,13 +22,13 @@ export function daysBehind(own: SeenDay[], trustDays: number[]): Finding {
 }
 
 /** By school, the pupils whose sessions there start after they end at another, in one academic year. */
-export function moversIn(pupils: SeenPupil[]): Map<string, SeenPupil[]> {
+export function moversIn(pupils: DataFrame): Map<string, SeenPupil[]> {
   const cameFrom = (to: SeenPupil, from: SeenPupil): boolean =>
     from.lastDay! < to.firstDay! && usualAcademicYear(from.lastDay!) === usualAcademicYear(to.firstDay!);
-  const byKey = groupRows(
-    pupils.filter(({ firstDay }) => firstDay !== null),
-    (pupil) => pupil.studentkey,
-  );
+  const atSeveral = pupils
+    .select("organisationkey", "studentkey", "firstDay", "lastDay")
+    .filter(pl.col("firstDay").isNotNull().and(pl.col("studentkey").isDuplicated()));
+  const byKey = groupRows(recordsOf<SeenPupil>(atSeveral), (pupil) => pupil.studentkey);
   // A key that is at two schools at once is two children, whose schools number them alike.
   const isOneChild = (spells: SeenPupil[]): boolean =>
     spells
