@@ -70,7 +70,7 @@ export function tableBatch(
   rowNumbers: Uint32Array,
   encode: (column: Placed) => Encoded | undefined,
 ): RawBatch {
-  const same = (value: string | null): Encoded => ({ codes: new Uint16Array(rowNumbers.length), asRead: [value] });
+  const same = (value: string | null): Encoded => ({ codes: new Uint8Array(rowNumbers.length), asRead: [value] });
   const columns = located.map((column) => ({
     ...column,
     encoded: "index" in column ? (encode(column) ?? same(null)) : same(column.constant),

@@ -4,7 +4,7 @@ import { pl } from "../../support/polars.ts";
 import type { Located } from "../layout/names.ts";
 import type { RawColumn } from "../types.ts";
 import { DAY_MS } from "../values/dates.ts";
-import { isNested, isWideDecimal } from "./footer.ts";
+import { annotationOf, isNested, isWideDecimal } from "./footer.ts";
 import type { StoredColumn } from "./pages.ts";
 
 /** What each located column of a frame is stored as. `instantsIn` replaces the zone that the frame gives. */
@@ -46,12 +46,23 @@ function storedAs(dtype: DataType | undefined): RawColumn["stored"] {
   return kinds[variant] ?? "other";
 }
 
+/** What a column is stored as, where the footer leaves no doubt. */
+export function plainlyStored(field: SchemaElement): RawColumn["stored"] {
+  const kinds: Record<string, RawColumn["stored"]> = {
+    "BYTE_ARRAY STRING": "text",
+    "BYTE_ARRAY UTF8": "text",
+    "INT32 DATE": "date",
+    "DOUBLE ": "float",
+  };
+  return kinds[`${field.type} ${annotationOf(field)}`] ?? "other";
+}
+
 /** Where a column's pages are, if its dictionary entries can be turned into the text that Polars would give. */
 export function storedColumn(
   metadata: FileMetaData,
   rowGroups: number[],
   field: SchemaElement,
-  { type, stored }: RawColumn,
+  { type, stored }: Pick<RawColumn, "type" | "stored">,
 ): StoredColumn | undefined {
   const chunks = rowGroups.map(
     (index) =>

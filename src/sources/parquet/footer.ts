@@ -22,7 +22,7 @@ export function inFooter<Result>(file: string, read: () => Result): Result {
 export const fieldsOf = (metadata: FileMetaData): SchemaElement[] =>
   parquetSchema(metadata).children.map(({ element }) => element);
 
-const annotationOf = (field: SchemaElement): string => field.logical_type?.type ?? field.converted_type ?? "";
+export const annotationOf = (field: SchemaElement): string => field.logical_type?.type ?? field.converted_type ?? "";
 
 export const isNested = (field: SchemaElement): boolean => !field.type || field.repetition_type === "REPEATED";
 

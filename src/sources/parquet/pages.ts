@@ -71,10 +71,12 @@ export function readDictionaryColumn(path: string, rows: number, column: StoredC
 const mayBePlain = ({ type, num_values: count }: ColumnMetaData): boolean =>
   type === "DOUBLE" || (type === "BYTE_ARRAY" && count <= FEW_TEXTS);
 
+export const mayDecode = (chunk: ColumnMetaData): boolean =>
+  ["SNAPPY", "UNCOMPRESSED"].includes(chunk.codec) &&
+  (chunk.encodings.some((encoding) => encoding.endsWith("DICTIONARY")) || mayBePlain(chunk));
+
 function readChunk(descriptor: number, chunk: ColumnMetaData): Buffer {
-  const isDictionary = chunk.encodings.some((encoding) => encoding.endsWith("DICTIONARY"));
-  if (!(isDictionary || mayBePlain(chunk)) || !["SNAPPY", "UNCOMPRESSED"].includes(chunk.codec))
-    throw new RangeError("not a plain dictionary");
+  if (!mayDecode(chunk)) throw new RangeError("not a plain dictionary");
   const bytes = Buffer.allocUnsafe(Number(chunk.total_compressed_size));
   const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
   if (readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length) throw new RangeError("cut short");

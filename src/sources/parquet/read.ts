@@ -4,13 +4,13 @@ import { scanParquetFile } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
 import { locateInTable, withoutDeleted } from "../find/delta/rows.ts";
 import { batchesOf } from "../find/split.ts";
-import { countNamed } from "../layout/names.ts";
-import { type Head, constantColumn, numbersFrom } from "../raw.ts";
+import { type Located, countNamed } from "../layout/names.ts";
+import { type Head, constantColumn, numbersFrom, tableBatch } from "../raw.ts";
 import { locateNamed } from "../text/table.ts";
 import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "../types.ts";
-import { describeColumns, storedColumn } from "./columns.ts";
+import { describeColumns, plainlyStored, storedColumn } from "./columns.ts";
 import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf, readMetadata } from "./footer.ts";
-import { readDictionaryColumn } from "./pages.ts";
+import { mayDecode, readDictionaryColumn } from "./pages.ts";
 
 export const parquet = { heads, read };
 
@@ -107,7 +107,8 @@ async function* read(reading: Reading, range?: Slice["range"]): AsyncGenerator<R
   const all = metadata && fieldsOf(metadata);
   const fields = located.map((column) => ("index" in column ? all?.[column.index] : undefined));
   // Constants have no length of their own, so some column must give it.
-  const { rows, isUnusual } = stretchesOf(reading, opened, positions.length > 0 ? positions : [0]);
+  const scanned = positions.length > 0 ? positions : [0];
+  let stretches: Stretches | undefined;
   let next = 0;
   const picks = located.map((column, i) =>
     ("index" in column ? pl.col(`c${next++}`) : constantColumn(column.constant)).alias(`c${i}`),
@@ -116,6 +117,14 @@ async function* read(reading: Reading, range?: Slice["range"]): AsyncGenerator<R
   const wanted = batchesOf(groups).filter(({ start }) => !range || (start >= range.start && start < range.end));
 
   for (const { start, end, rowGroups } of wanted.length > 0 ? wanted : [{ start: 0, end: 0, rowGroups: undefined }]) {
+    const rowNumbers = numbersFrom(start + 1, end - start);
+    const mayBeDirect = metadata && rowGroups && !reading.wantsFrames && !delta?.deleted;
+    const direct = mayBeDirect && readDirectly(path, metadata, rowGroups, located, rowNumbers);
+    if (direct) {
+      yield direct;
+      continue;
+    }
+    const { rows, isUnusual } = (stretches ??= stretchesOf(reading, opened, scanned));
     const frame = (await rows(start, end)).select(...picks, pl.nth(0).isNull().alias("length"));
     const empty = inFooter(reading.file, () => frame.head(0).collectSync());
     const columns = describeColumns(empty, located, fields, isUnusual ? onlyZoneOf(metadata!) : undefined);
@@ -124,6 +133,26 @@ async function* read(reading: Reading, range?: Slice["range"]): AsyncGenerator<R
       const chunks = !isUnusual && field && rowGroups && storedColumn(metadata!, rowGroups, field, column);
       return chunks ? readDictionaryColumn(path, end - start, chunks) : undefined;
     };
-    yield live({ frame, columns, rowNumbers: numbersFrom(start + 1, end - start), encoded });
+    yield live({ frame, columns, rowNumbers, encoded });
   }
+}
+
+/** Some row groups with no call on Polars, which takes milliseconds to open a file. Nothing unless every column allows it. */
+function readDirectly(
+  path: string,
+  metadata: FileMetaData,
+  rowGroups: number[],
+  located: Located[],
+  rowNumbers: Uint32Array,
+): RawBatch | undefined {
+  const fields = fieldsOf(metadata);
+  const columns = located.flatMap((column) => ("index" in column ? column : []));
+  const stored = columns.map(({ index, type }) =>
+    storedColumn(metadata, rowGroups, fields[index], { type, stored: plainlyStored(fields[index]) }),
+  );
+  if (columns.length === 0 || !stored.every((column) => column?.chunks.every(mayDecode))) return undefined;
+  const encoded = stored.map((column) => readDictionaryColumn(path, rowNumbers.length, column!));
+  return encoded.every(Boolean)
+    ? tableBatch(located, rowNumbers, (column) => encoded[columns.indexOf(column)])
+    : undefined;
 }
