@@ -22,16 +22,19 @@ type TypeName = keyof typeof polarsTypes;
 export function seriesOf(name: string, type: TypeName, values: readonly unknown[]): Series {
   const convert = exactly[type];
   let hasLongIntegers = false;
-  const cells = Array.from(values, (value, index) => {
+  const cells: unknown[] = [];
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
     const cell = value == null ? null : convert(value);
     hasLongIntegers ||= typeof cell === "bigint";
-    if (cell !== undefined) return cell;
+    cells.push(cell);
+    if (cell !== undefined) continue;
     // The value itself is not shown, because it may be a name and errors are logged.
     const kind = value instanceof Date ? "Date" : typeof value;
     throw new TypeError(
       `Column ${name}, row ${index + 1}: this ${kind} cannot be stored exactly as ${type}. Give ${ACCEPTED[type]}.`,
     );
-  });
+  }
   if (type === "text") return pl.Series(name, cells as string[], pl.String);
   if (hasLongIntegers) return seriesOf(name, "text", cells).cast(pl.Int64, true);
   const series = pl.Series(name, cells as number[], pl.Float64);
@@ -92,11 +95,12 @@ export function recordsOf<Row>(frame: DataFrame, { dates = "days" }: { dates?: k
     const values = series.dtype.equals(pl.Date) ? DATE_FORMS[dates](series) : (series.toArray() as unknown[]);
     return [series.name, values] as const;
   });
-  return Array.from({ length: frame.height }, (_, index) => {
-    const row: Record<string, unknown> = {};
-    for (const [name, values] of columns) row[name] = values[index];
-    return row as Row;
-  });
+  // Copies of one record share its shape, and are far quicker to fill than empty ones.
+  const blank: Record<string, unknown> = Object.fromEntries(columns.map(([name]) => [name, null]));
+  const rows = Array.from({ length: frame.height }, () => ({ ...blank }));
+  for (const [name, values] of columns)
+    for (let index = 0; index < rows.length; index++) if (values[index] !== null) rows[index][name] = values[index];
+  return rows as Row[];
 }
 
 /** Groups rows by a key, in the order that the keys first appear. */
