@@ -2,7 +2,6 @@ import pino, { type Logger } from "pino";
 import { type Connection, requireConnection } from "../queue/connection.ts";
 import { type RunningWorker, startWorker } from "../queue/worker.ts";
 import { workerName } from "../runner/attempt.ts";
-import { LOG_FORMAT } from "../runner/log.ts";
 import { defaultConcurrency, openSandboxes } from "../runner/sandbox.ts";
 import type { Queued } from "./options.ts";
 import { stopSignal, stopped } from "./signals.ts";
@@ -11,6 +10,11 @@ import { stopSignal, stopped } from "./signals.ts";
 export const DRAIN_MS = 86_400_000;
 
 export type WorkerOptions = Queued & { concurrency?: number };
+
+const LOG_FORMAT = {
+  timestamp: pino.stdTimeFunctions.isoTime,
+  formatters: { level: (level: string) => ({ level }) },
+};
 
 export const serviceLog = (): Logger => pino({ ...LOG_FORMAT, base: { worker: workerName } }, process.stderr);
 

@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { dirname, join } from "node:path";
 import { holderOf } from "../support/lease.ts";
 import type { Outcome, Ticket } from "./job.ts";
-import { openLog } from "./log.ts";
+import { appendLog } from "./log.ts";
 import type { Sandboxes } from "./sandbox.ts";
 
 export const workerName = `${hostname()}/${process.pid}`;
@@ -13,17 +13,17 @@ export async function attemptJob(sandboxes: Sandboxes, ticket: Ticket, attempt: 
   const leases = dirname(dirname(ticket.work));
   if (!existsSync(leases)) return { kind: "declined", message: `it cannot see ${dirname(leases)}` };
   if (!holderOf(ticket.work)) return { kind: "abandoned", message: "its run has ended" };
-  const { log, close } = openLog(join(dirname(leases), "runs", ticket.run), ticket.run);
+  const runDir = join(dirname(leases), "runs", ticket.run);
   let unfinished = "";
   const logLines = (text: string): void => {
     const lines = (unfinished + text).split("\n");
     unfinished = lines.pop()!;
-    for (const line of lines) log.info({ task: ticket.label, attempt, isPrinted: true }, line);
+    for (const line of lines)
+      appendLog(runDir, ticket.run, "info", line, { task: ticket.label, attempt, isPrinted: true });
   };
   try {
     return await sandboxes.attempt(ticket, logLines);
   } finally {
     if (unfinished) logLines("\n");
-    close();
   }
 }

@@ -1,10 +1,8 @@
 import { onceEach } from "../support/text.ts";
-import { openLog } from "./log.ts";
+import { type Level, appendLog } from "./log.ts";
 import { type JobRecord, type RunRecord, runDir, saveRun } from "./record.ts";
 
-const SAVE_MS = 150;
-
-type Level = "debug" | "info" | "warn" | "error";
+const SAVE_MS = 250;
 
 /** Someone following a run as it goes. */
 export interface Observer {
@@ -27,9 +25,10 @@ export interface Journal {
 
 export function openJournal(warehouse: string, record: RunRecord, observer: Observer): Journal {
   saveRun(warehouse, record);
-  const { log, close } = openLog(runDir(warehouse, record), record.id);
-  log.level = "debug";
-  log.info(`${record.pipeline} started by ${record.trigger}, reading ${record.dataDir}`);
+  const dir = runDir(warehouse, record);
+  const log = (level: Level, message: string, fields?: object): void =>
+    appendLog(dir, record.id, level, message, fields);
+  log("info", `${record.pipeline} started by ${record.trigger}, reading ${record.dataDir}`);
   let pendingSave: NodeJS.Timeout | undefined;
   const save = (): void => {
     clearTimeout(pendingSave);
@@ -44,25 +43,24 @@ export function openJournal(warehouse: string, record: RunRecord, observer: Obse
   return {
     record,
     job(label, job, what, level = "info") {
-      log[level]({ task: label, attempt: job.attempts }, what);
+      log(level, what, { task: label, attempt: job.attempts });
       observer.progress(`${label} ${what}`, level);
       observer.changed(record);
       pendingSave ??= setTimeout(save, SAVE_MS);
     },
     say: onceEach((message) => {
-      log.warn(message);
+      log("warn", message);
       observer.say(message);
     }),
     fail(message) {
       if (record.errors.includes(message)) return;
       record.errors.push(message);
-      log.error(message);
+      log("error", message);
     },
     close() {
-      for (const warning of record.warnings) log.warn(warning);
-      if (record.isHeld) for (const error of record.errors) log.error(error);
-      log.info(record.counts, record.state);
-      close();
+      for (const warning of record.warnings) log("warn", warning);
+      if (record.isHeld) for (const error of record.errors) log("error", error);
+      log("info", record.state, record.counts);
       save();
     },
   };

@@ -1,13 +1,9 @@
-import { appendFileSync, closeSync, existsSync, openSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import pino, { type Logger } from "pino";
 
 const LOG = "log.jsonl";
 
-export const LOG_FORMAT = {
-  timestamp: pino.stdTimeFunctions.isoTime,
-  formatters: { level: (level: string) => ({ level }) },
-};
+export type Level = "debug" | "info" | "warn" | "error";
 
 export interface LogLine {
   level: string;
@@ -21,20 +17,13 @@ export interface LogLine {
 }
 
 /** Appends to a run's log. A log that cannot be written never fails the run. */
-export function openLog(runDir: string, run: string): { log: Logger; close(): void } {
-  let descriptor: number | undefined;
-  const write = (line: string): void => {
-    try {
-      appendFileSync((descriptor ??= openSync(join(runDir, LOG), "a")), line);
-    } catch {
-      // The disk is full, and the run will say so itself.
-    }
-  };
-  const close = (): void => {
-    if (descriptor !== undefined) closeSync(descriptor);
-    descriptor = undefined;
-  };
-  return { log: pino({ ...LOG_FORMAT, base: { run } }, { write }), close };
+export function appendLog(runDir: string, run: string, level: Level, msg: string, fields: object = {}): void {
+  const line = JSON.stringify({ level, time: new Date().toISOString(), run, ...fields, msg });
+  try {
+    appendFileSync(join(runDir, LOG), `${line}\n`);
+  } catch {
+    // The disk is full, and the run will say so itself.
+  }
 }
 
 export function readLog(runDir: string): LogLine[] {
