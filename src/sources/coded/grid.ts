@@ -1,16 +1,13 @@
 import type { DataFrame } from "nodejs-polars";
 import type { Arrays } from "../../dag/types.ts";
 import { seriesOf } from "../../support/frames.ts";
+import { type Cells, type Exceptions, findExceptions } from "./exceptions.ts";
 import { type CodedField, type Codes, newCodes } from "./field.ts";
 
-/** A table of a few distinct values, a byte or so to a cell, row after row. A cell holds `values[code - 1]`, or 0. */
-export interface Grid<Value> {
-  cells: Codes;
-  height: number;
-  width: number;
+/** A table of a few distinct values. A cell holds `values[code - 1]`, or 0. */
+export interface Grid<Value> extends Cells {
   values: Value[];
-  /** For each row, the columns that hold all its cells, so that no pass goes over the empty ones on either side. */
-  extents: [from: number, to: number][];
+  exceptions: Exceptions;
 }
 
 /** Where each source row goes. A null in any field keeps it out of the grid. */
@@ -148,7 +145,8 @@ function withoutEmptyRows<Value>(
     keys.push(key);
     extents.push([from, to]);
   }
-  return { grid: { cells: cells.subarray(0, keys.length * width), height: keys.length, width, values, extents }, keys };
+  const kept = { cells: cells.subarray(0, keys.length * width), height: keys.length, width, extents };
+  return { grid: { ...kept, values, exceptions: findExceptions(kept) }, keys };
 }
 
 function extentOf(cells: Codes, start: number, width: number): [from: number, to: number] {
@@ -162,12 +160,13 @@ function extentOf(cells: Codes, start: number, width: number): [from: number, to
 /** A grid for a task to return. Its values must be plain JSON. */
 export type PackedGrid = { cells: Arrays; legend: DataFrame };
 
-export const packGrid = ({ cells, ...legend }: Grid<unknown>): PackedGrid => ({
-  cells: [cells],
+export const packGrid = ({ cells, exceptions: { usual, columns, starts }, ...legend }: Grid<unknown>): PackedGrid => ({
+  cells: [cells, usual, columns, starts],
   legend: seriesOf("legend", "text", [JSON.stringify(legend)]).toFrame(),
 });
 
-export const unpackGrid = <Value>({ cells, legend }: PackedGrid): Grid<Value> => ({
-  ...(JSON.parse(legend.toSeries(0).get(0) as string) as Omit<Grid<Value>, "cells">),
-  cells: cells[0],
+export const unpackGrid = <Value>({ cells: [cells, usual, columns, starts], legend }: PackedGrid): Grid<Value> => ({
+  ...(JSON.parse(legend.toSeries(0).get(0) as string) as Omit<Grid<Value>, "cells" | "exceptions">),
+  cells,
+  exceptions: { usual, columns, starts } as Exceptions,
 });

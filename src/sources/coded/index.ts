@@ -15,6 +15,7 @@ export { type PackedRows, packRows } from "./pack.ts";
 export { type SourceRecord, readRecords } from "./records.ts";
 export { type FoundCells, findCells, findEnds } from "./search.ts";
 export { gatherRows, spellOut } from "./series.ts";
-export { type Grouping, type Sums, countCells, countRows, sumCells } from "./sums.ts";
+export type { Grouping } from "./tally.ts";
+export { type Sums, countCells, countRows, sumCells } from "./sums.ts";
 export type { FieldSpec, SourceRow } from "./translate.ts";
 export { type CodedRows, unpackRows } from "./unpack.ts";

@@ -1,3 +1,4 @@
+import { type Exceptions, doubled } from "./exceptions.ts";
 import type { Codes } from "./field.ts";
 import type { Grid } from "./grid.ts";
 
@@ -36,30 +37,26 @@ export function findCells<Value>(
   test: (value: Value) => boolean,
   within: (row: number) => [from: number, to: number][] = () => [[0, grid.width]],
 ): FoundCells {
-  const { cells, width } = grid;
+  const { cells, width, exceptions } = grid;
   const passes = passing(grid, test);
-  const scratch = new Uint32Array(width + 1);
   const ends = new Uint32Array(grid.height + 1);
-  let columns = new Uint32Array(width);
-  for (let row = 0; row < grid.height && passes.includes(1); row++) {
-    let count = 0;
-    const [first, end] = grid.extents[row];
-    for (const [from, to] of within(row))
-      count = collect(cells, passes, row * width, Math.max(first, from), Math.min(end, to), scratch, count);
-    ends[row + 1] = ends[row] + count;
-    if (ends[row + 1] > columns.length) columns = doubled(columns);
-    if (count > 0) columns.set(scratch.subarray(0, count), ends[row]);
+  let columns = new Uint32Array(width + 1);
+  const isRare = exceptions.usual.every((code) => passes[code] === 0);
+  const height = passes.includes(1) ? grid.height : 0;
+  for (let row = 0, count = 0; row < height; ends[++row] = count) {
+    if (count + width >= columns.length) columns = doubled(columns);
+    const start = row * width;
+    for (const range of within(row)) {
+      const from = Math.max(grid.extents[row][0], range[0]);
+      const to = Math.min(grid.extents[row][1], range[1]);
+      if (!isRare) count = collect(cells, passes, start, from, to, columns, count);
+      else if (from < to) count = collectRare(cells, passes, start, from, to, columns, count, exceptions, row);
+    }
   }
   const column = columns.subarray(0, ends[grid.height]);
   const found = { row: new Uint32Array(column.length), column, value: new Uint32Array(column.length) };
-  for (let row = 0; row < grid.height; row++) describe(cells, row, width, ends[row], ends[row + 1], found);
+  for (let row = 0; row < height; row++) describe(cells, row, width, ends[row], ends[row + 1], found);
   return found;
-}
-
-function doubled(numbers: Uint32Array): Uint32Array<ArrayBuffer> {
-  const larger = new Uint32Array(numbers.length * 2);
-  larger.set(numbers);
-  return larger;
 }
 
 /** Writes every column and moves on only past those that pass, which spares the processor a guess at each. */
@@ -79,8 +76,29 @@ function collect(
   return at;
 }
 
+/** The same, among a row's exceptions alone. */
+function collectRare(
+  cells: Codes,
+  passes: Uint8Array,
+  start: number,
+  from: number,
+  to: number,
+  found: Uint32Array,
+  at: number,
+  { columns, starts }: Exceptions,
+  row: number,
+): number {
+  for (let i = starts[row]; i < starts[row + 1] && columns[i] < to; i++) {
+    found[at] = columns[i];
+    if (columns[i] >= from) at += passes[cells[start + columns[i]]];
+  }
+  return at;
+}
+
 function describe(cells: Codes, row: number, width: number, from: number, to: number, found: FoundCells): void {
   const { column, value } = found;
-  found.row.fill(row, from, to);
-  for (let at = from; at < to; at++) value[at] = cells[row * width + column[at]] - 1;
+  for (let at = from; at < to; at++) {
+    found.row[at] = row;
+    value[at] = cells[row * width + column[at]] - 1;
+  }
 }

@@ -1,17 +1,7 @@
 import type { Codes } from "./field.ts";
 import type { Grid } from "./grid.ts";
 import { passing } from "./search.ts";
-
-/** How cells are gathered: their rows into groups, and their columns into bins. */
-export interface Grouping {
-  /** For each column. A bin's columns are next to each other. */
-  bins: ArrayLike<number>;
-  /** For each column, where a row's group can differ from one stretch of columns to the next. */
-  periods?: ArrayLike<number>;
-  groups: number;
-  /** Negative leaves the row out. */
-  groupOf(row: number, period: number): number;
-}
+import { type Grouping, runsOf, sizeOf, stretchesOf, tallyClasses } from "./tally.ts";
 
 /** One position for each group and bin that has a cell, in that order. */
 export interface Sums<Measure extends string> {
@@ -20,23 +10,6 @@ export interface Sums<Measure extends string> {
   /** How many of the cells pass each measure's test. */
   counts: Record<Measure, Int32Array>;
 }
-
-interface Run {
-  key: number;
-  from: number;
-  to: number;
-}
-
-function runsOf(keys: ArrayLike<number>): Run[] {
-  const runs: Run[] = [];
-  for (let at = 0; at < keys.length; at++) {
-    if (at > 0 && keys[at] === keys[at - 1]) runs[runs.length - 1].to++;
-    else runs.push({ key: keys[at], from: at, to: at + 1 });
-  }
-  return runs;
-}
-
-const sizeOf = (bins: ArrayLike<number>): number => Array.from(bins).reduce((most, bin) => Math.max(most, bin + 1), 0);
 
 /** A group-by over a grid: one pass, however many measures there are. */
 export function sumCells<Value, Measure extends string>(
@@ -97,50 +70,6 @@ export function countCells<Value>(
   };
 }
 
-/** By group, then bin, then class. */
-function tallyClasses(grid: Grid<unknown>, classOf: Int32Array, classes: number, grouping: Grouping): Int32Array {
-  const groupSize = sizeOf(grouping.bins) * classes;
-  const offsets = Int32Array.from(grouping.bins, (bin) => bin * classes);
-  const tallies = new Int32Array(grouping.groups * groupSize);
-  eachStretch(grid, grouping, (start, from, to, group) =>
-    tally(grid.cells, start, from, to, classOf, offsets, tallies, group * groupSize),
-  );
-  return tallies;
-}
-
-/** Visits each row's columns, a stretch for each period in which it has a group. `start` is the row's first cell. */
-function eachStretch(
-  { width, extents }: Grid<unknown>,
-  { periods, groupOf }: Grouping,
-  visit: (start: number, from: number, to: number, group: number) => void,
-): void {
-  const runs = periods ? runsOf(periods) : [{ key: 0, from: 0, to: width }];
-  extents.forEach((extent, row) => {
-    for (const run of runs) {
-      const from = Math.max(extent[0], run.from);
-      const to = Math.min(extent[1], run.to);
-      const group = from < to ? groupOf(row, run.key) : -1;
-      if (group >= 0) visit(row * width, from, to, group);
-    }
-  });
-}
-
-function tally(
-  cells: Codes,
-  start: number,
-  from: number,
-  to: number,
-  classOf: Int32Array,
-  offsets: Int32Array,
-  tallies: Int32Array,
-  base: number,
-): void {
-  for (let column = from; column < to; column++) {
-    const code = cells[(start + column) | 0];
-    if (code !== 0) tallies[(base + offsets[column] + classOf[code]) | 0]++;
-  }
-}
-
 function filledSlots(tallies: Int32Array, classes: number, wanted: Int32Array): Uint32Array {
   const slots = new Uint32Array(tallies.length / classes);
   let filled = 0;
@@ -169,9 +98,8 @@ export function countRows<Value>(
   const binOf = Int32Array.from(grouping.bins);
   const endOfBin = new Int32Array(binOf.length);
   for (const { from, to } of runsOf(binOf)) endOfBin.fill(to, from, to);
-  eachStretch(grid, grouping, (start, from, to, group) =>
-    countBins(grid.cells, start, from, to, passes, binOf, endOfBin, counts, group * binCount),
-  );
+  for (const { row, from, to, group } of stretchesOf(grid, grouping))
+    countBins(grid.cells, row * grid.width, from, to, passes, binOf, endOfBin, counts, group * binCount);
   return (group, bin) => counts[group * binCount + bin];
 }
 
