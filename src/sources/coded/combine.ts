@@ -1,5 +1,5 @@
 import type { CodedColumn } from "../../dag/source.ts";
-import type { Codes } from "./field.ts";
+import { type Codes, newCodes } from "./field.ts";
 
 /** Codes that run from 0 up to `size`. */
 export interface Combined {
@@ -13,7 +13,10 @@ const TABLE_LIMIT = 2 ** 20;
 export function combine(all: CodedColumn[], rows: number): Combined {
   const columns = all.filter(({ values }) => values.length > 1);
   if (columns.length === 1) return { codes: columns[0].codes, size: columns[0].values.length };
-  const codes = new Uint32Array(rows);
+  const codes = newCodes(
+    rows,
+    columns.reduce((most, { values }) => most * values.length, 1),
+  );
   let size = 1;
   while (columns.length > 0) {
     const digits: Digit[] = [];
@@ -31,7 +34,7 @@ export function combine(all: CodedColumn[], rows: number): Combined {
 type Digit = [codes: Codes, weight: number];
 
 /** Up to four in one pass, since the passes cost more than the sums. */
-function addDigits(codes: Uint32Array, digits: Digit[]): void {
+function addDigits(codes: Codes, digits: Digit[]): void {
   const none: Digit = [digits[0][0], 0];
   const [[a, aWeight], [b, bWeight] = none, [c, cWeight] = none, [d, dWeight] = none] = digits;
   const { imul } = Math;
@@ -40,7 +43,7 @@ function addDigits(codes: Uint32Array, digits: Digit[]): void {
 }
 
 /** With too many possible pairs to leave room for them all, only those that occur are numbered. */
-function numberPairs(codes: Uint32Array, size: number, { codes: digits, values }: CodedColumn): number {
+function numberPairs(codes: Codes, size: number, { codes: digits, values }: CodedColumn): number {
   const seen = new Map<number, number>();
   // One column often decides the other, as a key does its details, so each code's last pair saves most look-ups.
   const [lastDigit, lastNumber] = [new Int32Array(size).fill(-1), new Uint32Array(size)];

@@ -30,7 +30,17 @@ export function translatorOf(batch: CodedBatch, { columns: names, describe }: Fi
     return json;
   };
 
+  /** Codes that first come in order, each with a record of its own, are right as they are. */
+  const keepsCodes = (dictionary: Dictionary): boolean => {
+    for (let row = 0; dictionary.size < size && (row = firstFrom(codes, row, dictionary.size)) >= 0;) {
+      if (codes[row] > dictionary.size || dictionary.has(jsonAt(row))) return false;
+      dictionary.set(jsonAt(row), dictionary.size);
+    }
+    return true;
+  };
+
   return (rows, dictionary) => {
+    if (!rows && dictionary.size === 0 && keepsCodes(dictionary)) return codes;
     // One more than the number, so that 0 is a code that has not been met.
     const numbers = new Uint32Array(size);
     let translated = newCodes((rows ?? codes).length, found.length === 1 ? Math.min(size, 2 ** 16) : 0);
@@ -56,6 +66,12 @@ function rowAt({ columns }: CodedBatch, names: readonly string[], row: number): 
     found.asRead[name] = column ? column.asRead[column.codes[row]] : null;
   }
   return found;
+}
+
+/** The next row whose code is at least `least`, or -1. */
+function firstFrom(codes: Codes, from: number, least: number): number {
+  for (let row = from; row < codes.length; row++) if (codes[row] >= least) return row;
+  return -1;
 }
 
 /** Stops at the first code that has no number yet, and returns where, or -1 at the end. */

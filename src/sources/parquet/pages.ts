@@ -14,8 +14,13 @@ import type { Encoded } from "../types.ts";
 
 const MAX_CODES = 2 ** 16;
 const FEW_TEXTS = 2 ** 14;
-/** Not in WebAssembly: once any such memory has grown, V8 checks every use of every typed array, at twice the cost. */
-const CODECS = { SNAPPY: (packed: Uint8Array): Uint8Array => uncompressSync(packed) as Buffer };
+/**
+ * Not in WebAssembly: once any such memory has grown, V8 checks every use of every typed array, at twice the cost.
+ * Copied, because the library's own memory is not freed until the event loop turns.
+ */
+const CODECS = {
+  SNAPPY: (packed: Uint8Array): Uint8Array => uncompressSync(packed, { copyOutputData: true }) as Buffer,
+};
 const IDENTITY: Dictionary = { codes: [0, 1] };
 
 export interface StoredColumn {
@@ -38,7 +43,7 @@ interface Filling {
 export function readDictionaryColumn(path: string, rows: number, column: StoredColumn): Encoded | undefined {
   const known = new Map<string | null, number>();
   const filling: Filling = {
-    codes: new Uint8Array(rows),
+    codes: new Uint8Array(),
     filled: 0,
     codeOf(text) {
       let code = known.get(text);
@@ -48,10 +53,11 @@ export function readDictionaryColumn(path: string, rows: number, column: StoredC
     },
     next(count) {
       if (filling.filled + count > rows) throw new RangeError("too many rows");
-      if (known.size >= 2 ** 8 && filling.codes instanceof Uint8Array) {
-        const wider = new Uint16Array(rows);
-        wider.set(filling.codes.subarray(0, filling.filled));
-        filling.codes = wider;
+      const isWide = known.size >= 2 ** 8;
+      if (filling.filled === 0 || (isWide && filling.codes instanceof Uint8Array)) {
+        const room = isWide ? new Uint16Array(rows) : new Uint8Array(rows);
+        room.set(filling.codes.subarray(0, filling.filled));
+        filling.codes = room;
       }
       return filling.codes.subarray(filling.filled, (filling.filled += count));
     },
@@ -112,7 +118,7 @@ function decodeChunk(bytes: Buffer, chunk: ColumnMetaData, column: StoredColumn,
     const codes = filling.next(count);
     const present = codes.subarray(0, count - nulls.length);
     if (texts) present.set(texts);
-    else if (flags) decodeFlags(values, flags[0], flags[1], present);
+    else if (flags) decodeFlags(readerOf(values).view, flags[0], flags[1], present);
     else decodeRuns(values.subarray(1), values[0], dictionary!, present);
     if (nulls.length > 0) spreadOverNulls(codes, nulls, codeOf(null));
   }

@@ -135,18 +135,16 @@ function unpackFours(
   return outside;
 }
 
-/** Doubles as they are, which must all be 0 or 1. Their bits are compared, so that no branch depends on which. */
-export function decodeFlags(doubles: Uint8Array, zero: number, one: number, out: Narrow): void {
-  if (doubles.length !== out.length * 8) throw new RangeError("the values do not fit their page");
-  const words = new DataView(doubles.buffer, doubles.byteOffset, doubles.length);
-  let others = 0;
+/** Doubles as they are, which must all be 0 or 1. */
+export function decodeFlags(doubles: DataView, zero: number, one: number, out: Narrow): void {
+  if (doubles.byteLength !== out.length * 8) throw new RangeError("the values do not fit their page");
   for (let row = 0; row < out.length; row++) {
-    const high = words.getInt32(row * 8 + 4, true);
-    const isOne = (high << 2) >> 31;
-    others |= (high ^ (isOne & 0x3ff00000)) | words.getInt32(row * 8, true);
-    out[row] = zero ^ (isOne & (zero ^ one));
+    const value = doubles.getFloat64(row << 3, true);
+    const flag = value & 1;
+    if (flag !== value) throw new RangeError("not flags");
+    // Arithmetic, since a branch on each flag could not be guessed.
+    out[row] = zero ^ (-flag & (zero ^ one));
   }
-  if (others !== 0) throw new RangeError("not flags");
 }
 
 /** Moves the values at the start of `codes` out to their rows, leaving `nullCode` in the rows listed. */
