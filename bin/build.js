@@ -29,10 +29,16 @@ export async function build({ keepMs = KEEP_MS } = {}) {
 
 function hashSources() {
   const hash = createHash("sha1");
-  const sources = readdirSync(join(root, "src"), { recursive: true }).filter((path) => /\.(ts|css)$/.test(path));
-  for (const path of [...sources.sort().map((path) => join("src", path)), "package-lock.json", "bin/build.js"]) {
-    hash.update(path).update(readFileSync(join(root, path)));
-  }
+  const sourcesIn = (dir) =>
+    readdirSync(root + dir, { withFileTypes: true }).flatMap((entry) =>
+      entry.isDirectory()
+        ? sourcesIn(`${dir}/${entry.name}`)
+        : /\.(ts|css)$/.test(entry.name)
+          ? `${dir}/${entry.name}`
+          : [],
+    );
+  for (const path of [...sourcesIn("src").sort(), "package-lock.json", "bin/build.js"])
+    hash.update(path).update(readFileSync(root + path, "utf8"));
   return hash.digest("hex").slice(0, 12);
 }
 
@@ -71,6 +77,8 @@ async function bundleEngine(esbuild, outdir) {
     stdin: { contents: loaders.join("\n"), resolveDir: root },
     outfile: join(outdir, "engine.cjs"),
     format: "cjs",
+    minifyWhitespace: true,
+    lineLimit: 200,
     define: { "import.meta.url": "engineUrl" },
     banner: { js: '"use strict"; const engineUrl = require("node:url").pathToFileURL(__filename).href;' },
   });

@@ -7,7 +7,7 @@ export const V8_FLAGS = [
   // The next job runs the same code, however many collections come between.
   "--no-flush-bytecode",
   // Optimises the hot loops, and not the code around them. Later versions of Node refuse the flag.
-  ...(process.versions.node.startsWith("20.") ? ["--interrupt-budget=400000"] : []),
+  ...(process.versions.node.startsWith("20.") ? ["--interrupt-budget=1000000"] : []),
 ];
 
 /** Large arrays are reused, rather than given back to the kernel and faulted in again. Only glibc reads this. */
