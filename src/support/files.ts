@@ -1,11 +1,28 @@
-import { createHash, randomBytes } from "node:crypto";
+import { type Hash, createHash, randomBytes } from "node:crypto";
 import fs from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import type { z } from "zod";
 import { InputError, hasCode, messageOf } from "./errors.ts";
 
+const digestOf = (hash: Hash): string => hash.digest("hex").slice(0, 24);
+
 /** A fingerprint for telling contents apart, not a signature. */
-export const digest = (data: string | Buffer): string => createHash("sha1").update(data).digest("hex").slice(0, 24);
+export const digest = (data: string | Buffer): string => digestOf(createHash("sha1").update(data));
+
+let piece: Buffer | undefined;
+
+/** The same of a file, read a piece at a time. */
+export function digestFile(path: string): string {
+  const hash = createHash("sha1");
+  const descriptor = fs.openSync(path, "r");
+  piece ??= Buffer.allocUnsafeSlow(2 ** 18);
+  try {
+    for (let bytes; (bytes = fs.readSync(descriptor, piece)) > 0;) hash.update(piece.subarray(0, bytes));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+  return digestOf(hash);
+}
 
 /** How a `column=value` folder spells null. */
 export const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";

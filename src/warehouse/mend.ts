@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { explain } from "../support/errors.ts";
-import { digest, flush, randomId } from "../support/files.ts";
+import { digestFile, flush, randomId } from "../support/files.ts";
 import { type Lease, acquireLease, isLeased } from "../support/lease.ts";
 import { filesIn, isCopyOfLink, isFolder, knownVersions } from "./copies.ts";
 import { type Home, allHomes } from "./layout.ts";
@@ -85,7 +85,7 @@ function clearAway(home: Home, lease: Lease, copy: string, part: string): string
   const versions = knownVersions(home).map(({ run }) => join(home.versions, run, part));
   const isKept = (path: string): boolean => {
     if (!fs.lstatSync(join(copy, path)).isFile()) return false;
-    const hash = digest(fs.readFileSync(join(copy, path)));
+    const hash = digestFile(join(copy, path));
     return versions.some((version) => hasHash(join(version, path), hash));
   };
   const stranger = isFolder(copy) ? filesIn(copy).find((path) => !isKept(path)) : undefined;

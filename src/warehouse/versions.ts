@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../support/errors.ts";
-import { digest, listFolder } from "../support/files.ts";
+import { digestFile, listFolder } from "../support/files.ts";
 import type { Lease } from "../support/lease.ts";
 import type { Home } from "./layout.ts";
 import { isOwnLink } from "./links.ts";
@@ -23,8 +23,7 @@ export function keptVersions(home: Home): Manifest[] {
     });
 }
 
-export const hasHash = (path: string, hash: string): boolean =>
-  fs.existsSync(path) && digest(fs.readFileSync(path)) === hash;
+export const hasHash = (path: string, hash: string): boolean => fs.existsSync(path) && digestFile(path) === hash;
 
 /** Whether every file of a version is as it was published. */
 export const isIntact = (version: string, { tables }: Manifest): boolean =>

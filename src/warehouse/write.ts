@@ -1,10 +1,10 @@
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { DataFrame, Expr, Series } from "nodejs-polars";
 import type { ColumnType } from "../dag/source.ts";
 import type { Table } from "../dag/table.ts";
 import { InputError } from "../support/errors.ts";
-import { NULL_PARTITION, digest, flush } from "../support/files.ts";
+import { NULL_PARTITION, digestFile, flush } from "../support/files.ts";
 import { polarsTypes } from "../support/frames.ts";
 import { readFooter } from "../support/parquet-footer.ts";
 import { pl } from "../support/polars.ts";
@@ -26,8 +26,8 @@ export async function writeTable(table: Table, frame: DataFrame, dir: string, fi
     await audit(join(dir, path), part);
     flush(join(dir, path));
     flush(dirname(join(dir, path)));
-    const bytes = readFileSync(join(dir, path));
-    files.push({ path, partition, rows: part.height, bytes: bytes.length, hash: digest(bytes) });
+    const { size: bytes } = statSync(join(dir, path));
+    files.push({ path, partition, rows: part.height, bytes, hash: digestFile(join(dir, path)) });
   }
   return describeTable(table, files);
 }
