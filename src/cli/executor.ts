@@ -17,15 +17,22 @@ export async function chooseExecutor(options: RunOptions, sandboxes: Sandboxes, 
   if (hasQueue) say(`Jobs go through BullMQ on ${connection?.description ?? PRIVATE_REDIS}.`);
 
   const start = async (): Promise<Executor> => {
-    if (options.worker) sandboxes.warm(concurrency);
     if (isPrivate) connection = await connectOrExplain(options, say);
     if (!connection) return inProcessExecutor(sandboxes, concurrency);
     return throughQueue(connection, { ...options, concurrency }, sandboxes, say);
   };
+  const warm = (count: number): void => (options.worker ? sandboxes.warm(Math.min(count, concurrency)) : undefined);
+  let asked = 0;
   let started: Promise<Executor> | undefined;
   return {
     kind: hasQueue ? "queue" : "in-process",
-    execute: async (...job) => (await (started ??= start())).execute(...job),
+    async execute(...job) {
+      // A process that has no job yet would only take the processor from the queue as it loads.
+      warm(++asked);
+      const executor = await (started ??= start());
+      warm(concurrency);
+      return executor.execute(...job);
+    },
     async close() {
       // A failure to start has been reported by the jobs that waited for it.
       await (await started?.catch(() => undefined))?.close();

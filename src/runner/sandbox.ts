@@ -44,7 +44,8 @@ export function openSandboxes(expected?: PipelineRef): Sandboxes {
   async function attempt(ticket: Ticket, onPrinted: (text: string) => void): Promise<Outcome> {
     const stopping = { kind: "declined", message: "it is stopping" } as const;
     if (isClosed) return stopping;
-    const child = take([...idle.keys()].at(-1) ?? start());
+    // The oldest is the likeliest to have finished loading, and to have compiled the code.
+    const child = take([...all].find((one) => idle.has(one)) ?? start());
     const ending = await supervise(child, ticket, onPrinted);
     if ("outcome" in ending && ending.isReusable && child.connected) rest(child);
     else killGroup(child);
