@@ -36,7 +36,9 @@ export function keyReader(
   column: string,
   placeOf: (text: string) => string,
 ): (text: string) => string {
-  const rounded = texts.find((text) => keyOf(text) === undefined) ?? savedAfterRounding(texts);
+  const numeric = texts.filter((text) => MAY_BE_RESPELT.test(text));
+  if (numeric.length === 0) return (text) => text.replaceAll("\u00a0", " ");
+  const rounded = numeric.find((text) => keyOf(text) === undefined) ?? savedAfterRounding(numeric);
   if (rounded !== undefined) {
     throw new InputError(
       `${placeOf(rounded)}: ${column} is a long number that has been rounded, as Excel does when it shows ` +
