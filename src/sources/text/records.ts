@@ -12,6 +12,8 @@ export interface Records {
 
 /** The forgiving, slower parser: any line end, padding around quotes, and quotes inside bare fields. */
 export function parseRecords(text: string, delimiter: string, limit?: number): Records {
+  const lines = text.replace(/\r\n?/g, "\n");
+  if (!lines.includes('"')) return splitPlainly(lines, delimiter, limit);
   const records: Records = { rows: [], lines: [], endLine: 0 };
   const on_record = (row: string[]): null => {
     records.rows.push(row);
@@ -20,7 +22,7 @@ export function parseRecords(text: string, delimiter: string, limit?: number): R
     return null;
   };
   try {
-    parse(withoutPaddedQuotes(text.replace(/\r\n?/g, "\n"), delimiter), {
+    parse(withoutPaddedQuotes(lines, delimiter), {
       delimiter,
       record_delimiter: "\n",
       relax_column_count: true,
@@ -33,6 +35,12 @@ export function parseRecords(text: string, delimiter: string, limit?: number): R
     records.unclosedAt = records.endLine;
   }
   return records;
+}
+
+/** With no quotes there is nothing to parse. */
+function splitPlainly(text: string, delimiter: string, limit?: number): Records {
+  const lines = text === "" ? [] : text.replace(/\n$/, "").split("\n", limit);
+  return { rows: lines.map((line) => line.split(delimiter)), lines: [...lines.keys()], endLine: lines.length };
 }
 
 const escapeForPattern = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
