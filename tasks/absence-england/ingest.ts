@@ -39,7 +39,11 @@ export async function ingestAbsence(
   const spelt = respell(respell(read, "geographic_level", levelSpelling), "school_type", typeSpelling);
   const rows = withoutOtherLevels(spelt, read);
   const found = rows.columns.filter((name) => !["source_file", "source_row", "problem"].includes(name));
-  const judged = judge({ rows, found }, [...RULES, unknownPeriods(rows)], identityIn(rows));
+  const judged = judge(
+    { rows, found },
+    [...RULES, unknownPeriods(rows)],
+    mayRepeat(rows) ? identityIn(rows) : undefined,
+  );
   // The text of every cell is twice the size of the rows, so it is read again in the rare case that some is wanted.
   const asRead = hasRejects(judged)
     ? withoutOtherLevels(await gather(source, (batch) => batch.asRead, context), read)
@@ -74,8 +78,7 @@ async function gather(source: Source, pick: (batch: Batch) => DataFrame, { warn 
       );
   }
   const frames = usable.map(({ frame }) => frame);
-  // Joined into one piece now, or else each step that follows makes its own copy.
-  return frames.length > 0 ? pl.concat(frames, { how: "diagonal", rechunk: true }) : pick(await source.read());
+  return frames.length > 0 ? pl.concat(frames, { how: "diagonal", rechunk: false }) : pick(await source.read());
 }
 
 const valuesIn = (rows: DataFrame, column: string): string[] =>
@@ -105,6 +108,18 @@ function unknownPeriods(rows: DataFrame): Rule {
   ];
 }
 
+const SUBJECT = ["time_period", "geographic_level", "region_name", "la_name", "school_type", ...SCHOOL];
+
+/** Far quicker than spelling out every row's identity, and never false if two rows share one. */
+function mayRepeat(rows: DataFrame): boolean {
+  return (
+    rows
+      .select(...SUBJECT, "year_breakdown")
+      .hashRows()
+      .nUnique() < rows.height
+  );
+}
+
 /** What a row is about. Null for a school with no number, which cannot be told from another. */
 function identityIn(rows: DataFrame): Expr {
   const text = (name: string): Expr => pl.col(name).cast(pl.String).fillNull(pl.lit(""));
@@ -123,7 +138,7 @@ function identityIn(rows: DataFrame): Expr {
     .collectSync();
   const shared = valuesIn(namesakes, "la_name");
   const codes = shared.length > 0 ? [pl.when(pl.col("la_name").isIn(shared)).then(code).otherwise(pl.lit(""))] : [];
-  const place = ["time_period", "geographic_level", "region_name", "la_name", "school_type", ...SCHOOL].map(text);
+  const place = SUBJECT.map(text);
   const period = ["time_identifier", "year_breakdown"].map(text);
   return pl
     .when(isLevel("School").and(pl.allHorizontal(SCHOOL.map((id) => pl.col(id).isNull()))))
