@@ -3,6 +3,7 @@ import type { ColumnType } from "../dag/source.ts";
 import { lookUp, seriesOf } from "../support/frames.ts";
 import { pl } from "../support/polars.ts";
 import type { Located } from "./layout/names.ts";
+import type { Decimals } from "./text/decimals.ts";
 import type { Encoded, RawBatch, RawColumn } from "./types.ts";
 
 export type Cell = string | number | boolean | null | undefined;
@@ -22,11 +23,18 @@ export interface Packed extends Encoded {
   /** Each row's code is its own position. */
   isInOrder?: boolean;
   distinct(): Series;
+  /** These two are for a column that is still the bytes of a text file. */
+  textAt?(code: number): string;
+  decimals?(): Decimals;
 }
 
-const isPacked = (encoded: Encoded): encoded is Packed => "distinct" in encoded;
+export const isPacked = (encoded: Encoded): encoded is Packed => "distinct" in encoded;
 
 export const sizeOf = (encoded: Encoded): number => (isPacked(encoded) ? encoded.size : encoded.asRead.length);
+
+/** One value as read, with no strings made of the others where that can be helped. */
+export const textAt = (encoded: Encoded, code: number): string =>
+  (isPacked(encoded) && encoded.textAt ? encoded.textAt(code) : encoded.asRead[code]) ?? "";
 
 export const distinctOf = (encoded: Encoded): Series =>
   isPacked(encoded) ? encoded.distinct() : seriesOf("text", "text", encoded.asRead);

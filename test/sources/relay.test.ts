@@ -1,4 +1,4 @@
-// Past its first rows, a column of many values is parsed by Polars. `read` checks that the coded path agrees.
+// Past its first rows, a column of many values is not coded. `read` checks that the coded path agrees.
 import { expect, test } from "vitest";
 import { columns, read } from "./read.ts";
 
@@ -33,4 +33,27 @@ test("a second header far down a file is still refused", async () => {
   await expect(readAfterOrdinary("amount;id;kind;open\n1;x;a;1\n")).rejects.toThrow(
     `line ${ROWS + 2}: a second header`,
   );
+});
+
+test("numbers read from their bytes are what a full parser gives", async () => {
+  const hard = [
+    "0.1",
+    "-0.3",
+    "007",
+    "1.005",
+    "999999999999999",
+    "0.30000000000000004",
+    "9007199254740993",
+    "1e3",
+    ".5",
+    "5.",
+    "+2",
+    " 3",
+  ];
+  const many = Array.from({ length: ROWS + 3000 }, (_, i) => ((i * 7919.137 - 5e7) / 997).toFixed(i % 9));
+  for (const texts of [many, ...hard.map((text) => ["1.25", text, "", "n/a"])]) {
+    const file = `kind,rate\n${texts.map((text) => `a,${text}\n`).join("")}`;
+    const { rows } = await read({ "a.csv": file }, { ...spec, columns: columns({ kind: "text", rate: "number" }) });
+    expect(rows.map(([, rate]) => rate)).toEqual(texts.map((text) => (/\d/.test(text) ? Number(text) : null)));
+  }
 });

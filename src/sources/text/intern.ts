@@ -3,7 +3,8 @@ import { randomInt } from "node:crypto";
 import type { Series } from "nodejs-polars";
 import { pl } from "../../support/polars.ts";
 import { type Codes, newCodes } from "../coded/field.ts";
-import type { Packed } from "../raw.ts";
+import { type Packed, numbersFrom } from "../raw.ts";
+import { readDecimals } from "./decimals.ts";
 import { BLOCK_FIELDS, type Block, type Text } from "./scan.ts";
 
 /** Unknown beforehand, so that no file can be made to put all of its values in one slot. */
@@ -14,6 +15,7 @@ const blockCodes = new Int32Array(BLOCK_FIELDS);
 
 export interface Interned {
   codes: Codes;
+  /** How many codes there are. Appended values have none. */
   rows: number;
   /** The distinct values, each followed by a NUL, which text never holds. */
   bytes: DataView;
@@ -55,6 +57,12 @@ export function internFields({ words }: Text, { edges, rows, width }: Block, pos
   }
   column.codes.set(blockCodes.subarray(0, rows), column.rows);
   column.rows += rows;
+}
+
+/** For a column whose values seldom repeat: each row's is kept as a new one, with no looking. */
+export function appendFields({ words }: Text, { edges, rows, width }: Block, position: number, column: Interned): void {
+  for (let row = 0, edge = position * 2; row < rows; row++, edge += width * 2)
+    append(words, edges[edge], edges[edge + 1] - edges[edge], column);
 }
 
 /** Up to three bytes are their own key. It is inverted, so that an empty field is not taken for an empty slot. */
@@ -112,7 +120,7 @@ function mix(value: number): number {
   return product ^ (product >>> 15);
 }
 
-function add(words: DataView, start: number, length: number, hash: number, slot: number, column: Interned): number {
+function append(words: DataView, start: number, length: number, column: Interned): number {
   const code = column.size++;
   const from = column.starts[code];
   if (from + length + 4 > column.bytes.byteLength) {
@@ -123,6 +131,11 @@ function add(words: DataView, start: number, length: number, hash: number, slot:
   bytes.setUint8(from + length, 0);
   if (code + 2 > column.starts.length) column.starts = grown(column.starts, code * 4);
   column.starts[code + 1] = from + length + 1;
+  return code;
+}
+
+function add(words: DataView, start: number, length: number, hash: number, slot: number, column: Interned): number {
+  const code = append(words, start, length, column);
   column.slots[slot] = hash;
   column.slots[slot + 1] = code + 1;
   if (column.size * 4 > column.slots.length) {
@@ -154,11 +167,12 @@ function rehashed(slots: Int32Array): Int32Array {
 /** Takes what a column holds, and leaves it empty for the next batch. */
 export function takePacked(column: Interned): Packed {
   const { size, rows } = column;
-  const codes = column.codes.slice(0, rows);
+  const isInOrder = rows === 0;
+  const codes = isInOrder ? numbersFrom(0, size) : column.codes.slice(0, rows);
+  const bytes = Buffer.from(column.bytes.buffer.slice(0, Math.max(0, bytesHeld(column) - 1)));
+  const starts = column.starts.slice(0, size + 1);
   // Only a quoted field can hold a quote, so every pair stands for one.
-  const joined = Buffer.from(column.bytes.buffer)
-    .toString("utf8", 0, Math.max(0, bytesHeld(column) - 1))
-    .replaceAll('""', '"');
+  const textOf = (start?: number, end?: number): string => bytes.toString("utf8", start, end).replaceAll('""', '"');
   column.rows = column.size = 0;
   column.slots.fill(0);
   column.shortCodes.fill(0);
@@ -167,10 +181,15 @@ export function takePacked(column: Interned): Packed {
   return {
     codes,
     size,
+    isInOrder,
     get asRead() {
-      return (asRead ??= joined.split("\0", size).map((text) => text || null));
+      return (asRead ??= textOf()
+        .split("\0", size)
+        .map((text) => text || null));
     },
-    distinct: () => (distinct ??= splitNatively(joined).slice(0, size)),
+    distinct: () => (distinct ??= splitNatively(textOf()).slice(0, size)),
+    textAt: (code) => textOf(starts[code], starts[code + 1] - 1),
+    decimals: () => readDecimals(bytes, starts),
   };
 }
 

@@ -1,6 +1,6 @@
 import { InputError } from "../../support/errors.ts";
 import { plainName } from "../layout/names.ts";
-import { sizeOf } from "../raw.ts";
+import { sizeOf, textAt } from "../raw.ts";
 import type { Encoded, RawBatch, Reading } from "../types.ts";
 import type { Table } from "./table.ts";
 
@@ -37,10 +37,11 @@ export function refuseSecondHeader(batch: RawBatch, table: Table, { spec }: Read
   // Such a row has a name in at least one of any this many columns, so the ones with fewest values are searched.
   const spare = watched.length - needed;
   const fewestFirst = watched.toSorted((a, b) => sizeOf(a.encoded) - sizeOf(b.encoded));
-  for (const row of rowsNaming(fewestFirst.slice(0, spare + 1), known)) {
-    const nameIn = ({ encoded }: Seen): string => plainName(encoded.asRead[encoded.codes[row]] ?? "");
-    let misses = 0;
-    if (fewestFirst.some((column) => !known.has(nameIn(column)) && ++misses > spare)) continue;
+  const rest = fewestFirst.slice(spare + 1);
+  for (const [row, hits] of rowsNaming(fewestFirst.slice(0, spare + 1), known)) {
+    const nameIn = ({ encoded }: Seen): string => plainName(textAt(encoded, encoded.codes[row]));
+    let misses = spare + 1 - hits;
+    if (rest.some((column) => !known.has(nameIn(column)) && ++misses > spare)) continue;
     if (new Set(watched.map(nameIn).filter((name) => known.has(name))).size < needed) continue;
     const agrees = (column: Seen, first = ""): boolean =>
       nameIn(column) === first || (column.spellings?.includes(nameIn(column)) ?? (!first || !nameIn(column)));
@@ -50,13 +51,17 @@ export function refuseSecondHeader(batch: RawBatch, table: Table, { spec }: Read
   }
 }
 
-function rowsNaming(columns: Seen[], known: Set<string>): number[] {
-  const rows = new Set<number>();
-  for (const { encoded } of columns) {
-    const isName = encoded.asRead.map((text) => text !== null && known.has(plainName(text)));
-    if (isName.includes(true)) encoded.codes.forEach((code, row) => isName[code] && rows.add(row));
+/** The rows, in order, that have a known name in some of the columns, and in how many. */
+function rowsNaming(columns: Seen[], known: Set<string>): [row: number, hits: number][] {
+  const hits = new Map<number, number>();
+  for (const {
+    encoded: { codes, asRead },
+  } of columns) {
+    const isName = asRead.map((text) => text !== null && known.has(plainName(text)));
+    if (!isName.includes(true)) continue;
+    for (let row = 0; row < codes.length; row++) if (isName[codes[row]]) hits.set(row, (hits.get(row) ?? 0) + 1);
   }
-  return [...rows].sort((a, b) => a - b);
+  return [...hits].sort(([a], [b]) => a - b);
 }
 
 export const secondHeader = (place: string): InputError =>

@@ -3,7 +3,7 @@ import type { Expr, Series } from "nodejs-polars";
 import { countTrue, polarsTypes } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
 import { missingSpellings } from "../coded/dictionary.ts";
-import { asText } from "../raw.ts";
+import { type Packed, asText, textAt } from "../raw.ts";
 import type { RawColumn, Reading } from "../types.ts";
 import { MAY_BE_RESPELT, isKey } from "./keys.ts";
 
@@ -30,6 +30,29 @@ export function typeNatively(source: Series, column: Kind, reading: Reading): Se
   return isBeyondDoubt(source, cast, column, reading) ? cast : undefined;
 }
 
+/** The same for a column of numbers that is still the bytes of a text file. */
+export function typeDecimals(packed: Packed, type: Kind["type"], reading: Reading): Series | undefined {
+  if (!packed.decimals) return undefined;
+  const { numbers, places, unread } = packed.decimals();
+  const isDoubtful =
+    type === "integer" ? places > 1 : !isPointDecimal(reading, Boolean(places & ~0b1001), Boolean(places & 0b1000));
+  const missing = missingSpellings(reading);
+  if (isDoubtful || unread.some((code) => !missing.includes(textAt(packed, code).trim().toLowerCase())))
+    return undefined;
+  const values = pl.Series("value", packed.isInOrder ? numbers : atCodes(numbers, packed.codes));
+  return type === "integer" ? values.cast(pl.Int64, false) : evaluate(values, pl.col("value").fillNan(pl.lit(null)));
+}
+
+function atCodes(numbers: Float64Array, codes: Packed["codes"]): Float64Array {
+  const values = new Float64Array(codes.length);
+  for (let row = 0; row < codes.length; row++) values[row] = numbers[codes[row]];
+  return values;
+}
+
+/** 1.234 is a thousand in some files, unless another value shows that the point is the decimal mark. */
+const isPointDecimal = ({ params }: Reading, hasOtherPlaces: boolean, hasThreePlaces: boolean): boolean =>
+  params.decimal !== "comma" && (hasOtherPlaces || !hasThreePlaces);
+
 function trimmed(column: Expr, missing: string[]): Expr {
   const text = column.str.replaceAll("\u00a0", " ", true).str.strip();
   const isMissing = missing.length > 1 ? text.str.contains(anyOf(missing)) : text.eq(pl.lit(""));
@@ -49,6 +72,6 @@ function isBeyondDoubt(source: Series, cast: Series, { type, stored }: Kind, rea
   if (type === "integer") return true;
   if (countTrue(cast.isFinite()) + cast.nullCount() < cast.length) return false;
   if (stored !== "text") return true;
-  // 1.234 is a thousand in some files, unless another value shows that the point is the decimal mark.
-  return reading.params.decimal !== "comma" && (has(source, /\.(\d\d?|\d{4,})$/) || !has(source, /\.\d{3}$/));
+  const hasOtherPlaces = has(source, /\.(\d\d?|\d{4,})$/);
+  return isPointDecimal(reading, hasOtherPlaces, !hasOtherPlaces && has(source, /\.\d{3}$/));
 }

@@ -5,8 +5,8 @@ import { pl } from "../../support/polars.ts";
 import { collect } from "../collect.ts";
 import type { Conventions } from "./conventions.ts";
 import { encodeColumns } from "../coded/dictionary.ts";
-import { asText, distinctOf, sizeOf, spread } from "../raw.ts";
-import { typeNatively } from "./native.ts";
+import { asText, distinctOf, isPacked, sizeOf, spread } from "../raw.ts";
+import { typeDecimals, typeNatively } from "./native.ts";
 import type { Encoded, RawBatch, RawColumn, Reading } from "../types.ts";
 
 const NOUNS: Record<ColumnType, string> = {
@@ -84,6 +84,8 @@ function nativelyTyped(held: Held, column: RawColumn, reading: Reading): Series 
   const { name, type, stored } = column;
   if (type === "date" || type === "flag") return undefined;
   if (!("codes" in held)) return typeNatively(held, { name, type, stored }, reading);
+  const decimals = type !== "text" && isPacked(held) && typeDecimals(held, type, reading);
+  if (decimals) return decimals;
   const distinct = sizeOf(held) > FEW_VALUES && typeNatively(distinctOf(held), { name, type, stored: "text" }, reading);
   return distinct ? spread(distinct, held) : undefined;
 }
