@@ -77,8 +77,6 @@ async function bundleEngine(esbuild, outdir) {
     stdin: { contents: loaders.join("\n"), resolveDir: root },
     outfile: join(outdir, "engine.cjs"),
     format: "cjs",
-    minifyWhitespace: true,
-    lineLimit: 200,
     define: { "import.meta.url": "engineUrl" },
     banner: { js: '"use strict"; const engineUrl = require("node:url").pathToFileURL(__filename).href;' },
   });

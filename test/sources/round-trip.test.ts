@@ -147,7 +147,7 @@ test("a file cut into byte ranges anywhere gives each row once, on its own line"
 test("across chunks and batches, a quoted field stays whole and a late month-first date governs the early ones", async () => {
   const padding = "x".repeat(500);
   const quoted = `01/02/2024,"${padding}\n${padding}"\n`.repeat(800);
-  const dataDir = write(scratch(), { "a.csv": `day,note\n${quoted}${"1/2/24,\n".repeat(1_100_000)}01/13/2024,last\n` });
+  const dataDir = write(scratch(), { "a.csv": `day,note\n${quoted}${"1/2/24,\n".repeat(2_200_000)}01/13/2024,last\n` });
   const source = openSource({ columns: columns({ day: "date" }) }, [{ file: describeFile(dataDir, "a.csv") }], {
     dataDir,
     params: {},
@@ -157,8 +157,8 @@ test("across chunks and batches, a quoted field stays whole and a late month-fir
   for await (const batch of source.coded()) batches.push(batch);
   expect(batches.length).toBeGreaterThan(1);
   expect(new Set(batches[0].columns.day.values)).toEqual(new Set([day("2024-01-02")]));
-  expect(batches.reduce((sum, batch) => sum + batch.rowNumbers.length, 0)).toBe(1_100_801);
-  expect(batches.at(-1).rowNumbers.at(-1)).toBe(1_101_602);
+  expect(batches.reduce((sum, batch) => sum + batch.rowNumbers.length, 0)).toBe(2_200_801);
+  expect(batches.at(-1).rowNumbers.at(-1)).toBe(2_201_602);
 });
 
 test("values that differ in any one byte stay apart, however many there are", async () => {
