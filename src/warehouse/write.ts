@@ -101,11 +101,7 @@ function splitBy(rows: DataFrame, column: string): DataFrame[] {
   const spans = numbered.groupBy("value").agg(at.min().alias("from"), at.max().alias("to")).select("from", "to");
   const slices = spans.rows().map(([from, to]) => rows.slice(from, to - from + 1));
   const areApart = slices.reduce((sum, { height }) => sum + height, 0) === rows.height;
-  if (areApart) return slices;
-  // A pass for each value is quicker than Polars' one, while they are few.
-  if (slices.length > 8 || rows.getColumn(column).hasNulls())
-    return rows.partitionBy(column, true, true) as DataFrame[];
-  return slices.map((slice) => slice.filter(pl.col(column).eq(pl.col(column).first())));
+  return areApart ? slices : (rows.partitionBy(column, true, true) as DataFrame[]);
 }
 
 async function audit(path: string, written: DataFrame): Promise<void> {
