@@ -16,20 +16,27 @@ const DEFAULT_TIMEOUT_SECONDS = 1800;
 /** Runs each step as soon as those before it have finished. A failure stops only the steps that depend on it. */
 export async function walk(run: Run, pass: Pass): Promise<void> {
   const successes = new Map<string, Promise<boolean>>();
+  // Steps that are ready together are queued in the pipeline's order, so short ones can fill the gap at a long one's end.
+  let planning: Promise<unknown> = Promise.resolve();
+  const plan = (step: Step): Promise<PlannedJob[]> => {
+    const planned = planning.then(() => planJobs(step, pass));
+    planning = planned.catch(() => {});
+    return planned;
+  };
   for (const step of pass.loaded.steps) {
     const before = Promise.all(step.after.map((name) => successes.get(name)));
     successes.set(
       step.name,
-      before.then((all) => all.every(Boolean) && !run.signal.aborted && runStep(run, pass, step)),
+      before.then((all) => all.every(Boolean) && !run.signal.aborted && runStep(run, pass, step, plan(step))),
     );
   }
   await Promise.all(successes.values());
 }
 
-async function runStep(run: Run, pass: Pass, step: Step): Promise<boolean> {
+async function runStep(run: Run, pass: Pass, step: Step, planning: Promise<PlannedJob[]>): Promise<boolean> {
   let planned: PlannedJob[];
   try {
-    planned = await planJobs(step, pass);
+    planned = await planning;
   } catch (error) {
     run.journal.fail(explain(error));
     return false;
