@@ -20,6 +20,9 @@ type TypeName = keyof typeof polarsTypes;
  * `pl.Series`, it never guesses from the values.
  */
 export function seriesOf(name: string, type: TypeName, values: readonly unknown[]): Series {
+  // Taking values into Polars costs as much for nulls as for any others.
+  if (values.length > 1 && values.every((value) => value == null))
+    return seriesOf(name, type, [null]).extendConstant(null as never, values.length - 1);
   const convert = exactly[type];
   let hasLongIntegers = false;
   const cells: unknown[] = [];

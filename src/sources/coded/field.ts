@@ -97,8 +97,12 @@ export function rowsWhere<Record>(
 /** The records that occur, each with how many rows have it. */
 export function tallyRecords<Record>({ codes, records }: CodedField<Record>): [record: Record, rows: number][] {
   const counts = new Uint32Array(records.length);
-  for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
+  countCodes(codes, counts);
   return records.flatMap((record, code) => (counts[code] > 0 ? [[record, counts[code]]] : []));
+}
+
+function countCodes(codes: Codes, counts: Uint32Array): void {
+  for (let row = 0; row < codes.length; row++) counts[codes[row]]++;
 }
 
 /** Each row's first record that is not null, of several fields with the same rows. */

@@ -145,8 +145,9 @@ function withoutEmptyRows<Value>(
     keys.push(key);
     extents.push([from, to]);
   }
-  const kept = { cells: cells.subarray(0, keys.length * width), height: keys.length, width, extents };
-  return { grid: { ...kept, values, exceptions: findExceptions(kept) }, keys };
+  const [kept, height] = [cells.subarray(0, keys.length * width), keys.length];
+  const exceptions = findExceptions({ cells: kept, height, width, extents });
+  return { grid: { cells: kept, height, width, extents, values, exceptions }, keys };
 }
 
 function extentOf(cells: Codes, start: number, width: number): [from: number, to: number] {
@@ -165,8 +166,7 @@ export const packGrid = ({ cells, exceptions: { usual, columns, starts }, ...leg
   legend: seriesOf("legend", "text", [JSON.stringify(legend)]).toFrame(),
 });
 
-export const unpackGrid = <Value>({ cells: [cells, usual, columns, starts], legend }: PackedGrid): Grid<Value> => ({
-  ...(JSON.parse(legend.toSeries(0).get(0) as string) as Omit<Grid<Value>, "cells" | "exceptions">),
-  cells,
-  exceptions: { usual, columns, starts } as Exceptions,
-});
+export function unpackGrid<Value>({ cells: [cells, usual, columns, starts], legend }: PackedGrid): Grid<Value> {
+  const { height, width, extents, values } = JSON.parse(legend.toSeries(0).get(0) as string) as Grid<Value>;
+  return { cells, height, width, extents, values, exceptions: { usual, columns, starts } as Exceptions };
+}

@@ -12,7 +12,7 @@ export {
 } from "./field.ts";
 export { type Grid, type PackedGrid, fillGrid, packGrid, unpackGrid } from "./grid.ts";
 export { type PackedRows, packRows } from "./pack.ts";
-export { type SourceRecord, readRecords } from "./records.ts";
+export { type SourceRecord, readRecords, recordsIn } from "./records.ts";
 export { type FoundCells, findCells, findEnds } from "./search.ts";
 export { gatherRows, spellOut } from "./series.ts";
 export type { Grouping } from "./tally.ts";

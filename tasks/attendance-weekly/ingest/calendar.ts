@@ -9,7 +9,7 @@ type Day = { day: number; year: number | null; term: string | null };
 export async function readCalendar(source: Source, context: Warn): Promise<DataFrame> {
   const days = new Map<number, Day>();
   const repeated = new Set<number>();
-  for (const { values } of await readDimension(source, "dim_Date", "DateKey", context)) {
+  for (const values of await readDimension(source, ["dim_Date", "DateKey"], context, (values) => values)) {
     const day = believable(values.DateKey);
     if (day === null) continue;
     if (days.has(day)) repeated.add(day);

@@ -1,16 +1,29 @@
-import { type Context, type Source, type SourceRecord, plural, readRecords } from "rollcall-etl";
+import { type Context, type Source, type SourceRecord, plural, recordsIn } from "rollcall-etl";
 
 export type Warn = Pick<Context, "warn">;
 
-/** A dimension's rows that have a key. A value that cannot be read is taken as missing, with a warning. */
-export async function readDimension(
+/**
+ * What `rowOf` makes of each of a dimension's rows that has a key, given also the names of its file's columns. A value
+ * that cannot be read is taken as missing, with a warning.
+ */
+export async function readDimension<Row>(
   source: Source,
-  table: string,
-  key: string,
+  [table, key]: [table: string, key: string],
   { warn }: Warn,
-): Promise<SourceRecord[]> {
-  const records = await readRecords(source);
-  const faulty = records.filter(({ values }) => values[key] == null || Object.values(values).includes(undefined));
+  rowOf: (values: SourceRecord["values"], columns: string) => Row,
+): Promise<Row[]> {
+  const rows: Row[] = [];
+  const faulty: SourceRecord[] = [];
+  for await (const batch of source.coded()) {
+    const names = Object.keys(batch.columns);
+    const doubtful = names.filter((name) => batch.columns[name]!.values.includes(undefined));
+    const columns = names.join();
+    for (const record of recordsIn(batch)) {
+      const { values } = record;
+      if (values[key] == null || doubtful.some((name) => values[name] === undefined)) faulty.push(record);
+      if (values[key] != null) rows.push(rowOf(values, columns));
+    }
+  }
   if (faulty.length > 0) {
     const [{ file, row, values }] = faulty;
     const unreadable = Object.keys(values).find((name) => values[name] === undefined);
@@ -20,5 +33,5 @@ export async function readDimension(
       `${table} has ${plural(faulty.length, "row")} with a value that was taken as missing. In ${file}, row ${row}, ${cause}.`,
     );
   }
-  return records.filter(({ values }) => values[key] != null);
+  return rows;
 }

@@ -21,9 +21,9 @@ export const SCHOOL_TYPES = {
 
 /** One row for each school, and how many `copies` there were. Of several, the first with a name is kept. */
 export async function readSchools(source: Source, context: Warn): Promise<DataFrame> {
-  const rows = await readDimension(source, "dim_Organisation", "organisationkey", context);
-  const schools = [...groupRows(rows, ({ values }) => String(values.organisationkey))].map(([key, copies]) => {
-    const { values } = copies.find((copy) => copy.values.Organisation_Name) ?? copies[0];
+  const rows = await readDimension(source, ["dim_Organisation", "organisationkey"], context, (values) => values);
+  const schools = [...groupRows(rows, (values) => String(values.organisationkey))].map(([key, copies]) => {
+    const values = copies.find((copy) => copy.Organisation_Name) ?? copies[0];
     return {
       organisationkey: key,
       organisation_name: textOf(values.Organisation_Name),

@@ -1,5 +1,5 @@
 // The rules are set out in docs/alerts.md.
-import { type DataFrame, findCells, findEnds, frameOf, pl, plural } from "rollcall-etl";
+import { type DataFrame, findCells, findEnds, frameOf, groupRows, pl, plural } from "rollcall-etl";
 import { ALERT_RULES, type AlertName } from "../alert-rules.ts";
 import { isoOf } from "../dates.ts";
 import { type Session, columnOf, dateAt, isAbsent, isPossible, isUnauthorised } from "../sessions.ts";
@@ -73,18 +73,18 @@ const UNWATCHED = ["N1", "N2", "Y12", "Y13", "Y14"];
 
 function raise(view: View, roll: boolean[], periods: Periods): object[] {
   const groupOf = (pupil: number): string => GROUPS[view.groupOf(pupil, periods.asAt.year)];
+  const isWatched = roll.map((isOnRoll, pupil) => isOnRoll && !UNWATCHED.includes(groupOf(pupil)));
   return Object.entries(testsOf(view, periods)).flatMap(([rule, { period, isRaised, says }]) => {
     const { marks, duty } = ALERT_RULES[rule as AlertName];
     const counts = marks
       ? (session: Session) => isAbsent(session) && marks.includes(session.mark ?? "")
       : isUnauthorised;
     const { row, column } = findCells(view.register, counts, (pupil) =>
-      roll[pupil] && !UNWATCHED.includes(groupOf(pupil)) ? [period(pupil).map(columnOf) as Period] : [],
+      isWatched[pupil] ? [period(pupil).map(columnOf) as Period] : [],
     );
-    const daysOf = roll.map((): number[] => []);
-    row.forEach((pupil, i) => daysOf[pupil].push(view.days[dateAt(column[i])].day));
-    return daysOf.flatMap((days, pupil) => {
-      if (days.length === 0 || !isRaised(days)) return [];
+    return [...groupRows(row.keys(), (at) => row[at])].flatMap(([pupil, found]) => {
+      const days = found.map((at) => view.days[dateAt(column[at])].day);
+      if (!isRaised(days)) return [];
       return {
         studentkey: view.pupils[pupil].studentkey,
         year_group: groupOf(pupil),

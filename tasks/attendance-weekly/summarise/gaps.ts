@@ -57,7 +57,8 @@ function missingWeeks(view: View): Finding {
   const missing = [...groupRows(view.schoolDays, ({ week }) => week)].flatMap(([week, days]) =>
     [...inGroup[days[0].year]].flatMap(([group, pupils]) => {
       if (group === UNKNOWN_GROUP || rowsIn(group, week) > 0) return [];
-      const due = pupils.filter((pupil) => spans[pupil][0] <= days.at(-1)!.day && spans[pupil][1] >= days[0].day);
+      const [first, last] = [days[0].day, days.at(-1)!.day];
+      const due = pupils.filter((pupil) => spans[pupil][0] <= last && spans[pupil][1] >= first);
       return due.length > 0 ? { group, week, days, amount: plural(due.length, "pupil") } : [];
     }),
   );
@@ -82,8 +83,13 @@ function rollSpans({ register, pupils, days }: View): [number, number][] {
 
 function sessionsOffRoll({ register, pupils, days }: View): Finding {
   const firstColumnFrom = (day: number): number => {
-    const date = days.findIndex((one) => one.day >= day);
-    return date < 0 ? register.width : columnOf(date);
+    let [from, to] = [0, days.length];
+    while (from < to) {
+      const middle = (from + to) >> 1;
+      if (days[middle].day < day) from = middle + 1;
+      else to = middle;
+    }
+    return columnOf(from);
   };
   const { row, column } = findCells(register, isPossible, (pupil) => {
     const { admitted, left } = pupils[pupil];

@@ -6,7 +6,7 @@ import type { Fields } from "./future.ts";
 import type { Taken } from "./register.ts";
 
 /** With what their session rows say of them. */
-export interface SeenPupil extends Details {
+export interface SeenPupil extends Partial<Details> {
   organisationkey: string;
   studentkey: string;
   /** Of their possible sessions. */
@@ -52,17 +52,13 @@ export function pupilsOf(
   const spans = findEnds(register, isPossible);
   const described = latestFirst({ pupil, date });
   return pupilKeys.map((studentkey, row) => {
-    const [firstDay = null, lastDay = null] = spans[row]?.map((column) => days[dateAt(column)]) ?? [];
-    const rows = described.get(studentkey) ?? [];
+    const span = spans[row];
+    const [firstDay, lastDay] = span ? [days[dateAt(span[0])], days[dateAt(span[1])]] : [null, null];
+    const seen = { organisationkey: school, studentkey, firstDay, lastDay, schoolName: null };
+    const rows = described.get(studentkey);
+    if (!rows) return seen;
     const schoolName = rows.find((one) => one.schoolName)?.schoolName ?? null;
-    return {
-      organisationkey: school,
-      studentkey,
-      firstDay,
-      lastDay,
-      schoolName,
-      ...mergeDetails(rows.map((one) => one.details)),
-    };
+    return { ...seen, schoolName, ...mergeDetails(rows.map((one) => one.details)) };
   });
 }
 
