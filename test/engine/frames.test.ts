@@ -51,3 +51,8 @@ test("the reordering of Polars' wrappers still applies, and changes only their o
     expect(after).toEqual([...before.filter((name) => !isComputed(name)), ...before.filter(isComputed)]);
   }
 });
+
+test.each(["text", "integer", "number", "date", "flag"])("a %s column of nothing but nulls keeps its type", (type) => {
+  const [nulls, none] = [seriesOf("a", type, [null, undefined, null]), seriesOf("a", type, [])];
+  expect([nulls.name, nulls.dtype, nulls.nullCount(), nulls.length]).toEqual(["a", none.dtype, 3, 3]);
+});

@@ -57,3 +57,13 @@ test("numbers read from their bytes are what a full parser gives", async () => {
     expect(rows.map(([, rate]) => rate)).toEqual(texts.map((text) => (/\d/.test(text) ? Number(text) : null)));
   }
 });
+
+test("a number that spells no value is missing, in a column of few values or of many", async () => {
+  for (const before of ["", ordinary]) {
+    const { rows } = await read(
+      { "a.csv": `id;amount;kind;open\n${before}z;-99;a;1\n` },
+      { ...spec, missing: ["-99"] },
+    );
+    expect(rows.at(-1)).toEqual(["z", null, "a", true]);
+  }
+});

@@ -83,6 +83,8 @@ function hold(raw: RawBatch, reading: Reading): Held[] {
 function nativelyTyped(held: Held, column: RawColumn, reading: Reading): Series | undefined {
   const { name, type, stored } = column;
   if (type === "date" || type === "flag") return undefined;
+  // A spelling of "no value" such as -99 would be read as the number.
+  if (type !== "text" && reading.spec.missing?.some((text) => /\d/.test(text))) return undefined;
   if (!("codes" in held)) return typeNatively(held, { name, type, stored }, reading);
   const decimals = type !== "text" && isPacked(held) && typeDecimals(held, type, reading);
   if (decimals) return decimals;
