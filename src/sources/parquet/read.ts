@@ -4,13 +4,14 @@ import { scanParquetFile } from "../../support/frames.ts";
 import { pl } from "../../support/polars.ts";
 import { locateInTable, withoutDeleted } from "../find/delta/rows.ts";
 import { batchesOf } from "../find/split.ts";
-import { type Located, countNamed } from "../layout/names.ts";
-import { type Head, constantColumn, numbersFrom, tableBatch } from "../raw.ts";
+import { countNamed } from "../layout/names.ts";
+import { type Head, constantColumn, numbersFrom } from "../raw.ts";
 import { locateNamed } from "../text/table.ts";
 import type { Encoded, RawBatch, RawColumn, Reading, Slice } from "../types.ts";
-import { describeColumns, plainlyStored, storedColumn } from "./columns.ts";
+import { describeColumns, storedColumn } from "./columns.ts";
+import { readDirectly } from "./direct.ts";
 import { defeatsPolars, fieldsOf, inFooter, isBytes, isNested, onlyZoneOf, readMetadata } from "./footer.ts";
-import { mayDecode, readDictionaryColumn } from "./pages.ts";
+import { readDictionaryColumn } from "./pages.ts";
 
 export const parquet = { heads, read };
 
@@ -135,24 +136,4 @@ async function* read(reading: Reading, range?: Slice["range"]): AsyncGenerator<R
     };
     yield live({ frame, columns, rowNumbers, encoded });
   }
-}
-
-/** Some row groups with no call on Polars, which takes milliseconds to open a file. Nothing unless every column allows it. */
-function readDirectly(
-  path: string,
-  metadata: FileMetaData,
-  rowGroups: number[],
-  located: Located[],
-  rowNumbers: Uint32Array,
-): RawBatch | undefined {
-  const fields = fieldsOf(metadata);
-  const columns = located.flatMap((column) => ("index" in column ? column : []));
-  const stored = columns.map(({ index, type }) =>
-    storedColumn(metadata, rowGroups, fields[index], { type, stored: plainlyStored(fields[index]) }),
-  );
-  if (columns.length === 0 || !stored.every((column) => column?.chunks.every(mayDecode))) return undefined;
-  const encoded = stored.map((column) => readDictionaryColumn(path, rowNumbers.length, column!));
-  return encoded.every(Boolean)
-    ? tableBatch(located, rowNumbers, (column) => encoded[columns.indexOf(column)])
-    : undefined;
 }

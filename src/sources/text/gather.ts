@@ -1,7 +1,8 @@
 import type { Located } from "../layout/names.ts";
 import { tableBatch } from "../raw.ts";
 import type { RawBatch } from "../types.ts";
-import { appendFields, bytesHeld, grown, internFields, newInterned, takePacked } from "./intern.ts";
+import { appendFields, bytesHeld, grown, internFields, newInterned } from "./intern.ts";
+import { takePacked } from "./packed.ts";
 import { newRelay, relayFields, takeRelayed } from "./relay.ts";
 import type { Block, Text } from "./scan.ts";
 

@@ -1,12 +1,13 @@
-import { type Context, type DataFrame, type Expr, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
+import { type Context, type DataFrame, frameOf, groupRows, pl, recordsOf } from "rollcall-etl";
 import { schoolCounts } from "../counts.ts";
-import { dayOf, mondayOf, usualStartOfYear } from "../dates.ts";
+import { dayOf, mondayOf } from "../dates.ts";
 import { type Calendar, calendarFor, fridayOf } from "../ingest/calendar.ts";
 import type { Dimensions } from "../ingest/pupils.ts";
 import { SCHOOL_TYPES, type School } from "../ingest/schools.ts";
 import type { Params } from "../params.ts";
-import { DETAIL_TYPES, type Details } from "../pupils.ts";
+import type { Details } from "../pupils.ts";
 import type { SeenDay } from "../validate/outline.ts";
+import { bySchool, recordedOn } from "./recorded.ts";
 import { rostersOf } from "./roster.ts";
 import { daysBehind, moversIn } from "./trust.ts";
 
@@ -83,33 +84,6 @@ function namesOnRows(pupils: DataFrame): Map<string, string | null> {
   const name = pl.col("schoolName");
   const named = pupils.lazy().groupBy(["organisationkey"], true).agg(name.filter(name.isNotNull()).first());
   return new Map(named.collectSync().rows() as [string, string | null][]);
-}
-
-/** The day that each pupil's year group is true of, and whether they had left by then. */
-function recordedOn(asOf: number, isAsOfGiven: boolean): Expr[] {
-  const left = pl.col("leftYearGroup");
-  const seen = isAsOfGiven ? pl.lit(null).cast(pl.Int64) : pl.col("yearGroupSeenOn");
-  // A current pupil's leaving date that is still to come is only a plan.
-  const hasLeft = left.isNotNull().and(pl.col("isCurrent").fillNull(pl.lit(false)).and(left.gt(asOf)).not());
-  return [
-    pl
-      .when(hasLeft)
-      .then(left)
-      .otherwise(seen.fillNull(pl.lit(asOf)))
-      .cast(pl.Int64)
-      .alias("recordedOn"),
-    hasLeft.or(seen.lt(usualStartOfYear(asOf)).fillNull(pl.lit(false))).alias("hasLeft"),
-  ];
-}
-
-function bySchool(recorded: DataFrame, days: number[], calendar: Calendar): Map<string, DataFrame> {
-  const years = pl.col("recordedOn").replaceStrict(days, days.map(calendar.yearOf), undefined, pl.Int64);
-  const rosters = recorded
-    .select("organisationkey", "studentkey", ...Object.keys(DETAIL_TYPES), years.alias("recordedIn"), "hasLeft")
-    .partitionBy("organisationkey", true, true) as DataFrame[];
-  return new Map(
-    rosters.map((rows) => [rows.getColumn("organisationkey").get(0) as string, rows.drop("organisationkey")]),
-  );
 }
 
 const ascending = (numbers: number[]): number[] => [...new Set(numbers)].sort((a, b) => a - b);
