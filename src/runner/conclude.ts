@@ -23,24 +23,25 @@ export function collectFindings(
   }
   const checks = record.tasks.flatMap(({ jobs }) => jobs.flatMap((job) => job.checks));
   const holds = [...new Set(problemsOf(checks, "hold"))];
-  const willPublish = record.errors.length === 0 && !record.only && !(record.unattended && holds.length > 0);
+  const mayPublish = record.errors.length === 0 && !record.only;
+  // A person can overrule a doubt. A schedule cannot.
+  const isHeld = mayPublish && Boolean(record.unattended) && holds.length > 0;
   const warnings = [
     ...listing.warnings,
-    ...(willPublish ? vanished(pass, currentManifest(home)) : []),
+    ...(mayPublish && !isHeld ? vanished(pass, currentManifest(home)) : []),
     ...results.flatMap((result) => result.warnings),
     ...problemsOf(checks, "warn"),
   ];
   record.warnings = [...new Set(warnings.map(named))];
   record.notes = [...new Set([...listing.notes, ...results.flatMap(({ notes }) => notes)].map(named))];
   record.errors = record.errors.map(named);
-  settleHolds(record, holds);
+  reportHolds(record, holds, isHeld);
 }
 
-/** A person can overrule a doubt. A schedule cannot. */
-function settleHolds(record: RunRecord, holds: string[]): void {
+function reportHolds(record: RunRecord, holds: string[], isHeld: boolean): void {
   if (holds.length === 0) return;
   record.holds = holds;
-  if (!record.unattended || record.only || record.errors.length > 0) return void record.warnings.push(...holds);
+  if (!isHeld) return void record.warnings.push(...holds);
   record.isHeld = true;
   record.errors.push(
     ...holds,

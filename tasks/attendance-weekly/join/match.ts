@@ -43,7 +43,7 @@ export function matchPupils(pupils: DataFrame, dimension: DataFrame, trust: stri
   const listed = dimension.getColumn("school").unique().dropNulls().toArray() as string[];
   const any = (column: string): Expr => pl.col(`${name} ${column}`);
   // A dimension whose school keys are nothing like the sessions' is not speaking of other schools.
-  const namesSchools = isAmong(pl.col("organisationkey"), listed).or(isAmong(any("school"), trust));
+  const namesSchools = isOneOf(pl.col("organisationkey"), listed).or(isOneOf(any("school"), trust));
   const isBorrowed = any("isElsewhere").and(namesSchools);
   const columns = [...found.getColumns(), ...chosen.getColumns()];
   return {
@@ -56,5 +56,5 @@ export function matchPupils(pupils: DataFrame, dimension: DataFrame, trust: stri
   };
 }
 
-const isAmong = (key: Expr, keys: string[]): Expr =>
+const isOneOf = (key: Expr, keys: string[]): Expr =>
   keys.length > 0 ? key.isIn(keys).fillNull(pl.lit(false)) : pl.lit(false);

@@ -6,14 +6,6 @@ export type Codes = CodedColumn["codes"];
 export type Rows = Pick<CodedBatch, "rowNumbers" | "columns">;
 export type Entry = [value: Value, asRead: string | null];
 
-export function codesFor(distinct: number, length: number): Codes {
-  return distinct <= 2 ** 8
-    ? new Uint8Array(length)
-    : distinct <= 2 ** 16
-      ? new Uint16Array(length)
-      : new Uint32Array(length);
-}
-
 export function gather<Array extends Codes>(codes: Array, rows: Codes): Array {
   const gathered = new (codes.constructor as new (length: number) => Array)(rows.length);
   for (let i = 0; i < rows.length; i++) gathered[i] = codes[rows[i]];

@@ -1,8 +1,9 @@
 // Wide to long: a row for each filled cell, in the order that a person reads them.
 import type { CodedColumn, SourceSpec } from "../../../dag/source.ts";
+import { newCodes } from "../../coded/field.ts";
 import { type Replacements, recogniser, typedValue, unpack } from "../meanings.ts";
 import type { TablePlan, WideCell } from "../plan.ts";
-import { type Codes, type Entry, type Rows, codesFor, columnOf, entriesOf, gather, takeRows } from "./codes.ts";
+import { type Codes, type Entry, type Rows, columnOf, entriesOf, gather, takeRows } from "./codes.ts";
 import { type Gathered, dateInWeek } from "./gather.ts";
 
 /** Cells to unfold at a time, so that memory is as bounded as it is for a long file. */
@@ -78,12 +79,12 @@ function filledCells(
   distinct: number,
 ): { codes: Codes; rowOf: Uint32Array; cellOf: Codes } {
   const width = columns.length;
-  const codes = codesFor(distinct, rows.length * width);
+  const codes = newCodes(rows.length * width, distinct);
   for (const [cell, { codes: own }] of columns.entries()) {
     const codeFor = shared[cell];
     for (let i = 0, at = cell; i < rows.length; i++, at += width) codes[at] = codeFor[own[rows[i]]];
   }
-  const [rowOf, cellOf] = [new Uint32Array(codes.length), codesFor(width, codes.length)];
+  const [rowOf, cellOf] = [new Uint32Array(codes.length), newCodes(codes.length, width)];
   let filled = 0;
   for (let i = 0, at = 0; i < rows.length; i++) {
     for (let cell = 0; cell < width; cell++, at++) {
@@ -100,7 +101,7 @@ function byWeekday(weeks: CodedColumn, cells: WideCell[], cellOf: Codes, isEndin
   const days = [...new Set(cells.map(({ weekday }) => weekday))];
   const entries = entriesOf(weeks).flatMap((week) => days.map((weekday) => dateInWeek(week, weekday, isEnding)));
   const dayOf = Uint8Array.from(cells, ({ weekday }) => days.indexOf(weekday));
-  const codes = codesFor(entries.length, cellOf.length);
+  const codes = newCodes(cellOf.length, entries.length);
   for (let i = 0; i < codes.length; i++) codes[i] = weeks.codes[i] * days.length + dayOf[cellOf[i]];
   return columnOf(codes, entries);
 }
