@@ -121,7 +121,7 @@ describe("keeps what programs rely on", () => {
       "SELECT CAST(a AS INT UNSIGNED), CAST(b AS INT(5)), 300::UINT8 AS x, 7::MEDIUMINT AS y, SAFE_CAST(s AS INT)",
       { a: 1, b: 2, x: 300, y: 7, s: null },
     ],
-    ["SELECT sqrt(a - 2), ln(b - 2), sqrt(9) AS x, sind(90) AS y", { a: null, b: null, x: 3, y: 1 }],
+    ["SELECT sqrt(a - 2), ln(b - 2), sqrt('9') AS x, sind(90) AS y", { a: null, b: null, x: 3, y: 1 }],
     ["SELECT coalesce(s, 0), CASE WHEN k THEN s ELSE a END AS x, coalesce(b, 0)", { s: "foo", x: "1", b: 2 }],
     [
       "SELECT strftime(d, 'Q%q %v|%k %P %r') AS x, strftime(TIME '09:05', '%H') AS y",
@@ -168,6 +168,7 @@ test.each([
   ["SELECT a FROM t\nWHERE a > ORDER BY a", 'on line 2: syntax error at or near "ORDER"'],
   ["SELECT a, count(*) FROM t", "must appear in the GROUP BY"],
   ["SELECT g FROM t WHERE sum(b) > 1 AND a > 0 GROUP BY g", "cannot contain aggregates"],
+  ["SELECT a FROM t WHERE g 'x'", `at or near "'x'"`],
   ["SELECT 20240902::DATE", "Unimplemented type for cast"],
   ["SELECT a FROM t WHERE a XOR k", "No function matches"],
   ["SELECT s::INT FROM t", "Could not convert string 'foo'"],

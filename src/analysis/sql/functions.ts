@@ -5,7 +5,7 @@ import { nodesOf } from "./tree.ts";
 const parsedAs = (type: string): string => `(text) AS text::${type}, (text, format) AS strptime(text, format)::${type}`;
 
 /** One row that has no root or logarithm should not fail the rest. */
-const nullWhere = (name: string, outside: string, x = "x"): string =>
+const nullWhere = (name: string, outside: string, x = "x::DOUBLE"): string =>
   `system.main.${name}(CASE WHEN ${outside} THEN NULL ELSE ${x} END)`;
 
 const MACROS = new Map<string, string>([

@@ -34,7 +34,9 @@ export async function parseLeniently(database: Database, sql: string): Promise<{
     const text = joined(tokens);
     try {
       const statement = await parse(database, text);
-      if (!settle(statement, tokens)) return { statement, text };
+      const [alias] = settle(statement, tokens);
+      if (!alias) return { statement, text };
+      first ??= new ParseError(`The SQL has a mistake: syntax error at or near "${alias}".`);
     } catch (error) {
       if (!(error instanceof ParseError)) throw error;
       first ??= error;
@@ -52,8 +54,8 @@ function tokenAt(tokens: Token[], position: number, lengthOf = (text: string): n
   });
 }
 
-/** The parser takes `x 'alias'` for a constant of the type x. Returns whether the text must be parsed again. */
-function settle(statement: Statement, tokens: Token[]): boolean {
+/** The parser takes `x 'alias'` for a constant of the type x. Returns those aliases, which now have an AS. */
+function settle(statement: Statement, tokens: Token[]): string[] {
   const at = (node: Node): number => tokenAt(tokens, Number(node.query_location), Buffer.byteLength);
   const nodes = nodesOf(statement);
   const aliases = nodes
@@ -61,10 +63,11 @@ function settle(statement: Statement, tokens: Token[]): boolean {
     .filter((node) => typeof node.query_location !== "number" && textOf(node.child as Node) !== undefined)
     .map((node) => at(node.child as Node))
     .filter((index) => tokens[index]?.before && !/^(json|geometry|variant)$/i.test(tokens[index - 1].text));
+  const written = aliases.map((index) => tokens[index].text);
   for (const index of aliases) tokens[index].text = `AS ${tokens[index].text}`;
   for (const join of nodes.filter((node) => node.type === "JOIN" && tokens[at(node)]?.isTurned))
     [join.left, join.right] = [join.right, join.left];
-  return aliases.length > 0;
+  return written;
 }
 
 /** Changes the token that the parser stopped at, or one beside it. Returns whether it did. */
