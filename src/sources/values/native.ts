@@ -30,23 +30,21 @@ export function typeNatively(source: Series, column: Kind, reading: Reading): Se
   return isBeyondDoubt(source, cast, column, reading) ? cast : undefined;
 }
 
-/** The same for a column of numbers that is still the bytes of a text file. */
+/** The same for the distinct values of a column of numbers that is still the bytes of a text file. */
 export function typeDecimals(packed: Packed, type: Kind["type"], reading: Reading): Series | undefined {
   if (!packed.decimals) return undefined;
   const { numbers, places, unread } = packed.decimals();
   const isDoubtful =
     type === "integer" ? places > 1 : !isPointDecimal(reading, Boolean(places & ~0b1001), Boolean(places & 0b1000));
-  const missing = missingSpellings(reading);
-  if (isDoubtful || unread.some((code) => !missing.includes(textAt(packed, code).trim().toLowerCase())))
-    return undefined;
-  const values = pl.Series("value", packed.isInOrder ? numbers : atCodes(numbers, packed.codes));
+  const isMissing = missingTest(reading);
+  if (isDoubtful || !unread.every((code) => isMissing(textAt(packed, code)))) return undefined;
+  const values = pl.Series("value", numbers);
   return type === "integer" ? values.cast(pl.Int64, false) : evaluate(values, pl.col("value").fillNan(pl.lit(null)));
 }
 
-function atCodes(numbers: Float64Array, codes: Packed["codes"]): Float64Array {
-  const values = new Float64Array(codes.length);
-  for (let row = 0; row < codes.length; row++) values[row] = numbers[codes[row]];
-  return values;
+function missingTest(reading: Reading): (text: string) => boolean {
+  const missing = missingSpellings(reading);
+  return (text) => missing.includes(text.trim().toLowerCase());
 }
 
 /** 1.234 is a thousand in some files, unless another value shows that the point is the decimal mark. */
@@ -65,9 +63,8 @@ const anyOf = (spellings: string[]): string =>
 
 function isBeyondDoubt(source: Series, cast: Series, { type, stored }: Kind, reading: Reading): boolean {
   if (cast.nullCount() > source.nullCount()) {
-    const missing = missingSpellings(reading);
     const failed = source.filter(cast.isNull()).unique().dropNulls().cast(pl.String).toArray() as string[];
-    if (!failed.every((text) => missing.includes(text.trim().toLowerCase()))) return false;
+    if (!failed.every(missingTest(reading))) return false;
   }
   if (type === "integer") return true;
   if (countTrue(cast.isFinite()) + cast.nullCount() < cast.length) return false;

@@ -87,7 +87,7 @@ function nativelyTyped(held: Held, column: RawColumn, reading: Reading): Series 
   if (type !== "text" && reading.spec.missing?.some((text) => /\d/.test(text))) return undefined;
   if (!("codes" in held)) return typeNatively(held, { name, type, stored }, reading);
   const decimals = type !== "text" && isPacked(held) && typeDecimals(held, type, reading);
-  if (decimals) return decimals;
+  if (decimals) return spread(decimals, held);
   const distinct = sizeOf(held) > FEW_VALUES && typeNatively(distinctOf(held), { name, type, stored: "text" }, reading);
   return distinct ? spread(distinct, held) : undefined;
 }
