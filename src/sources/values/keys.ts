@@ -18,9 +18,10 @@ export const isKey = ({ name, type }: Pick<RawColumn, "name" | "type">, { spec }
 
 /** A trimmed key in its plainest spelling, or nothing if it is a number that has lost digits. */
 export function keyOf(text: string): string | undefined {
+  if (!MAY_BE_RESPELT.test(text)) return text.replaceAll("\u00a0", " ");
   if (IN_THOUSANDS.test(text)) return text.replace(/,|\.0+$/g, "");
   const match = EXPONENT.exec(text);
-  if (!match) return text.replace(WHOLE, "$1").replaceAll("\u00a0", " ");
+  if (!match) return text.replace(WHOLE, "$1");
   const [, first, fraction = "", mark = match[4], , exponent] = match;
   const [digits, length] = [first + fraction, Number(exponent) + 1];
   if (/[1-9]/.test(digits.slice(length))) return text;
@@ -37,7 +38,6 @@ export function keyReader(
   placeOf: (text: string) => string,
 ): (text: string) => string {
   const numeric = texts.filter((text) => MAY_BE_RESPELT.test(text));
-  if (numeric.length === 0) return (text) => text.replaceAll("\u00a0", " ");
   const rounded = numeric.find((text) => keyOf(text) === undefined) ?? savedAfterRounding(numeric);
   if (rounded !== undefined) {
     throw new InputError(
@@ -47,7 +47,7 @@ export function keyReader(
     );
   }
   // Beside 1.001, the point in 1.000 is not a decimal one.
-  const isGrouped = texts.some((text) => /^\d{1,3}\.(?!000)\d{3}$/.test(text));
+  const isGrouped = numeric.some((text) => /^\d{1,3}\.(?!000)\d{3}$/.test(text));
   return (text) => (isGrouped && /^\d{1,3}\.000$/.test(text) ? text : keyOf(text)!);
 }
 
