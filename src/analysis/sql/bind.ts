@@ -5,7 +5,7 @@ import { defineFunctions } from "./functions.ts";
 import { mend } from "./mends.ts";
 import { nameInnerRepeats, nameRepeats } from "./repeats.ts";
 import type { Rows } from "./rows.ts";
-import { type Node, type Statement, call, cast, constant, nodesOf, parse, replace, unparse } from "./tree.ts";
+import { type Node, type Statement, call, cast, constant, nodesOf, parse, replace, typeIdOf, unparse } from "./tree.ts";
 import { type Column, describe, isDecimal, isNumericType, selecting } from "./types.ts";
 
 export async function bind(database: Database, parsed: Statement): Promise<Rows> {
@@ -45,20 +45,18 @@ const AS_NUMBER = new Map<string, (value: Node) => Node>([
 
 /** DuckDB refuses to make a number of a date only as it runs, but its plan shows where it will. */
 async function countFrom1970({ rows }: Database, statement: Statement, sql: string): Promise<void> {
-  const casts = nodesOf(statement).filter((node) => node.class === "CAST" && isNumericType(idOf(node.cast_type)));
+  const casts = nodesOf(statement).filter((node) => node.class === "CAST" && isNumericType(typeIdOf(node.cast_type)));
   if (casts.length === 0) return;
   const [{ plan }] = await rows<{ plan: string }>("SELECT json_serialize_plan($1::VARCHAR) AS plan", [sql]);
   const planned = nodesOf(JSON.parse(plan.replace(/:(-?Infinity|NaN)/g, ":null"))).filter(
     (node) => node.expression_class === "BOUND_CAST",
   );
-  const typeAt = new Map(planned.map((node) => [node.query_location, idOf((node.child as Node).return_type)]));
+  const typeAt = new Map(planned.map((node) => [node.query_location, typeIdOf((node.child as Node).return_type)]));
   for (const node of casts) {
     const asNumber = AS_NUMBER.get(typeAt.get(node.query_location) ?? "");
     if (asNumber) replace(node.child as Node, asNumber);
   }
 }
-
-const idOf = (type: unknown): string => (type as { id?: string } | undefined)?.id ?? "";
 
 async function typesIfFloating(database: Database, statement: Statement): Promise<Column[]> {
   const copy = structuredClone(statement);

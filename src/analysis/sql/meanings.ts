@@ -2,7 +2,7 @@
 import { spellOutFormat, writtenInPieces } from "./formats.ts";
 import { branchesOf, makeText } from "./mends.ts";
 import { XOR } from "./respell.ts";
-import { type Node, call, cast, constant, expression, nodesOf, replace, textOf } from "./tree.ts";
+import { type Node, call, cast, constant, expression, nodesOf, replace, textOf, typeIdOf } from "./tree.ts";
 
 const OTHER_NAMES = new Map(
   Object.entries({
@@ -132,7 +132,7 @@ const WHOLE_DAYS = /^(\s*-?\d+\s*(d|days?|w|weeks?|mons?|months?|quarters?|y|yea
 
 /** A date that is moved by whole days is still a date. */
 function shifted(sign: string, moved: Node, by: Node): Node | undefined {
-  const isInterval = by.class === "CAST" && (by.cast_type as { id: string }).id === "INTERVAL";
+  const isInterval = by.class === "CAST" && typeIdOf(by.cast_type) === "INTERVAL";
   const isWhole = isInterval
     ? WHOLE_DAYS.test(textOf(by.child as Node) ?? "")
     : /^to_(days|weeks|months|quarters|years)$/.test(by.function_name ?? "");

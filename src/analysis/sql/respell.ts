@@ -1,6 +1,6 @@
 // Spellings from other dialects that DuckDB's parser stops at. Such SQL has no tree yet, so it is mended by tokens.
 import type { Database } from "../../support/duckdb.ts";
-import { ParseError, type Node, type Statement, nodesOf, parse, textOf } from "./tree.ts";
+import { ParseError, type Node, type Statement, nodesOf, parse, textOf, typeIdOf } from "./tree.ts";
 
 /** Each token comes with the space and comments before it. */
 const TOKEN =
@@ -59,7 +59,7 @@ function settle(statement: Statement, tokens: Token[]): string[] {
   const at = (node: Node): number => tokenAt(tokens, Number(node.query_location), Buffer.byteLength);
   const nodes = nodesOf(statement);
   const aliases = nodes
-    .filter((node) => (node.cast_type as { id: string } | undefined)?.id === "UNBOUND")
+    .filter((node) => typeIdOf(node.cast_type) === "UNBOUND")
     .filter((node) => typeof node.query_location !== "number" && textOf(node.child as Node) !== undefined)
     .map((node) => at(node.child as Node))
     .filter((index) => tokens[index]?.before && !/^(json|geometry|variant)$/i.test(tokens[index - 1].text));

@@ -80,6 +80,9 @@ export function nodesOf(tree: unknown, found: Node[] = []): Node[] {
 export const textOf = (node?: Node): string | undefined =>
   node?.class === "CONSTANT" && typeof node.value.value === "string" ? node.value.value : undefined;
 
+/** Such as DATE, from a node's `cast_type` or `return_type`. */
+export const typeIdOf = (type: unknown): string => (type as { id?: string } | undefined)?.id ?? "";
+
 const AGGREGATE = /^(count(_star)?|sum|avg|min|max|median|first|last|corr|array_agg|(std|var|covar|quantile)\w*)$/;
 
 export const isAggregate = (node: Node): boolean => AGGREGATE.test(node.function_name);
