@@ -71,10 +71,11 @@ export async function queueExecutor(connection: Connection, options: QueueOption
   async function sweep(): Promise<void> {
     if (connection.outage()) return;
     await Promise.all(
-      [...pending].map(async ([jobId, { lastEvent }]) => {
+      [...pending].map(async ([jobId, waiting]) => {
         const job = await queue.getJob(jobId);
         if (!job) return end(jobId, "again");
-        if (!isListening && job.progress && JSON.stringify(job.progress) !== lastEvent)
+        // A short job can be found finished before its events arrive, and they would then be too late.
+        if ((!isListening || job.finishedOn) && job.progress && JSON.stringify(job.progress) !== waiting.lastEvent)
           hear(jobId, job.progress as JobEvent);
         if (job.finishedOn) end(jobId, job.returnvalue ? howItEnded(job.returnvalue) : new Error(job.failedReason));
       }),
